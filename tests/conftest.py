@@ -1,0 +1,61 @@
+"""Fixtures for what lies outside the project: the shared data and the programs that judge our output."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+SHARED = Path(os.environ.get("VOPUB_SHARED") or Path(__file__).resolve().parents[2] / "shared")
+
+# libxml2 reads this once, when lxml first loads.
+os.environ["XML_CATALOG_FILES"] = str(SHARED / "standards/xsd/catalog.xml")
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+def lacking(reason):
+    """Skip for a user who lacks something, but fail under .ci/run, which provides it all."""
+    if os.environ.get("VOPUB_NO_SKIPS"):
+        pytest.fail(reason)
+    pytest.skip(reason)
+
+
+@pytest.fixture(scope="session")
+def shared():
+    if not (SHARED / "standards").is_dir():
+        lacking("needs the folder ../shared, with the real catalogues and the XML schemas")
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def program():
+    """Return a function that finds an outside program, on PATH or in further folders."""
+
+    def find(name, *folders):
+        path = shutil.which(name, path=os.pathsep.join([os.environ["PATH"], *map(str, folders)]))
+        return path or lacking(f"needs the program {name}")
+
+    return find
+
+
+@pytest.fixture(scope="session")
+def assert_valid_xml(shared):
+    """Return a function that validates a document against the IVOA's schemas."""
+    from lxml import etree
+
+    folder = shared / "standards/xsd"
+    schemas = {}
+
+    def validate(document):
+        root = etree.fromstring(document, etree.XMLParser(huge_tree=True))
+        name = "VOTable-1.4.xsd" if etree.QName(root).localname == "VOTABLE" else "all.xsd"
+        if name not in schemas:
+            schemas[name] = etree.XMLSchema(etree.parse(folder / name))
+        schemas[name].assertValid(root)
+
+    return validate

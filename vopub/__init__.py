@@ -1,0 +1,1 @@
+"""Publish astronomical catalogues to the Virtual Observatory."""

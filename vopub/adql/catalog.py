@@ -1,0 +1,19 @@
+"""What a query can name, and where an engine keeps it."""
+
+from dataclasses import dataclass
+
+from vopub.descriptor.fields import PublishedTable
+
+
+@dataclass(frozen=True)
+class StoredTable:
+    """A published table together with its names inside the engine.
+
+    `path` is the table's dotted name, and `columns` has one name for each field. `cell` names the
+    hidden column of HEALPix cells (see `sky.healpix`) by which the rows are sorted, if there is one.
+    """
+
+    table: PublishedTable
+    path: tuple[str, ...]
+    columns: tuple[str, ...]
+    cell: str | None = None

@@ -1,0 +1,1 @@
+"""The resource descriptor: its model, YAML in and out, units, UCDs and checks."""

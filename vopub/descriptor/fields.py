@@ -1,0 +1,97 @@
+"""Columns and tables as the Virtual Observatory sees them, whether stored, uploaded or computed."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from vopub.names import as_typed
+
+Datatype = Literal[
+    "boolean", "unsignedByte", "short", "int", "long", "float", "double", "char", "unicodeChar"
+]
+
+
+@dataclass(frozen=True)
+class CooSys:
+    """The frame and epoch of a position (VOTable section 3.4). `frame` is an IVOA refframe term."""
+
+    frame: str
+    equinox: str | None = None
+    epoch: str | None = None
+
+
+@dataclass(frozen=True)
+class TimeSys:
+    """The scale, reference position and origin of a time (VOTable section 3.5)."""
+
+    timescale: str
+    refposition: str
+    timeorigin: str | None = None
+
+
+@dataclass(frozen=True)
+class Field:
+    """One column, in the terms of a VOTable FIELD.
+
+    Text has arraysize `*`. A timestamp is text with xtype `timestamp`, and is text in Arrow too.
+    """
+
+    name: str
+    datatype: Datatype
+    arraysize: str | None = None
+    xtype: str | None = None
+    unit: str | None = None
+    ucd: str | None = None
+    utype: str | None = None
+    description: str = ""
+    coosys: CooSys | None = None
+    timesys: TimeSys | None = None
+    label: str | None = None
+    principal: bool = False
+    indexed: bool = False
+    std: bool = False
+
+    @property
+    def is_text(self) -> bool:
+        return self.datatype in ("char", "unicodeChar")
+
+    @property
+    def is_array(self) -> bool:
+        return self.arraysize is not None and not self.is_text
+
+
+@dataclass(frozen=True)
+class Link:
+    """A foreign key. `target` is the qualified name of the other table."""
+
+    columns: tuple[str, ...]
+    target: str
+    target_columns: tuple[str, ...]
+    description: str = ""
+
+
+@dataclass(frozen=True)
+class PublishedTable:
+    """A table that queries can name. `position` names its main right ascension and declination."""
+
+    schema: str
+    name: str
+    fields: tuple[Field, ...]
+    description: str = ""
+    rows: int | None = None
+    key: tuple[str, ...] = ()
+    links: tuple[Link, ...] = ()
+    position: tuple[str, str] | None = None
+
+    @property
+    def qualified_name(self) -> str:
+        return f"{as_typed(self.schema)}.{as_typed(self.name)}"
+
+
+@dataclass(frozen=True)
+class PublishedSchema:
+    """The tables of one resource, or of TAP_SCHEMA."""
+
+    name: str
+    tables: tuple[PublishedTable, ...]
+    title: str = ""
+    description: str = ""

@@ -1,0 +1,215 @@
+"""What a descriptor may say. This checks shapes only; `checks` judges what the values mean.
+
+Every scalar arrives from YAML as text and is converted here, so flags such as `N`, `no` and `01` survive.
+The attribute docstrings are the descriptor's reference documentation.
+"""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, PlainValidator, WithJsonSchema
+
+from vopub.descriptor.layout import ByteRange, FieldFormat
+
+FORMAT_VERSION = 1
+
+Frame = Literal["ICRS", "FK5", "FK4", "GALACTIC", "ECLIPTIC", "SUPERGALACTIC"]
+ColumnType = Literal["boolean", "short", "int", "long", "float", "double", "text"]
+
+
+def _written_as_text(kind: Any, json_types: list[str]) -> Any:
+    return (
+        PlainValidator(lambda value: value if isinstance(value, kind) else kind.parse(str(value))),
+        PlainSerializer(str),
+        WithJsonSchema({"type": json_types}),
+    )
+
+
+Bytes = Annotated[ByteRange, *_written_as_text(ByteRange, ["string", "integer"])]
+Format = Annotated[FieldFormat, *_written_as_text(FieldFormat, ["string"])]
+
+
+class Part(BaseModel):
+    """Any mapping in a descriptor: immutable, and without unknown keys."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True, defer_build=True)
+
+
+class Column(Part):
+    """One field of the catalogue."""
+
+    name: str
+    """The name in queries and results. It must work unquoted in ADQL."""
+    label: str | None = None
+    """What the original publication calls the field."""
+    bytes: Bytes | None = None
+    """Where the field lies in a fixed-width record, such as `9-14`, counted from 1."""
+    format: Format | None = None
+    """How the field is written: `A10`, `I6`, `F7.2` or `E10.3`. A repeat count (`15F7.2`) makes an array."""
+    type: ColumnType | None = None
+    """The published type. By default it follows from `format`."""
+    unit: str | None = None
+    """The published unit, in VOUnits syntax."""
+    source_unit: str | None = None
+    """The unit in the file, if it differs. Values are converted from it to `unit`."""
+    ucd: str | None = None
+    """What kind of quantity this is, as a UCD1+."""
+    description: str = ""
+    """One line that makes sense on its own in a client's column list."""
+    note: str = ""
+    """Further explanation. Clients show it after the description."""
+    values: dict[str, str] = Field(default_factory=dict)
+    """The meaning of each value of a flag. A value that is not listed gives a notice."""
+    range: tuple[float, float] | None = None
+    """The least and greatest expected value, in `unit`. A value outside gives a notice."""
+    nulls: tuple[str, ...] = ()
+    """Texts that mean "no value". A blank field always does."""
+    implied_decimals: bool | None = None
+    """How to read a real number without a point: under `F5.2`, `1234` is 12.34 if true and 1234 if false."""
+    principal: bool = False
+    """Whether the column is among those that a client should show first."""
+
+    @property
+    def published_type(self) -> ColumnType:
+        if self.type is not None:
+            return self.type
+        if self.source_unit is not None:
+            return "double"
+        if self.format is None or self.format.kind == "A":
+            return "text"
+        if self.format.kind != "I":
+            return "double"
+        return "short" if self.format.width <= 4 else "int" if self.format.width <= 9 else "long"
+
+    @property
+    def array_length(self) -> int | None:
+        return self.format.repeat if self.format and self.format.repeat > 1 else None
+
+
+class Source(Part):
+    """The file that a table is read from."""
+
+    file: str
+    """The file's name in the data folder. It is also found with `.gz` added."""
+    format: Literal["fixed-width"] = "fixed-width"
+    """The kind of file."""
+    records: int | None = Field(default=None, ge=0)
+    """How many records the file should have. Another count gives a notice."""
+
+
+class Astrometry(Part):
+    """A table's main position, and the columns that share its frame and epoch."""
+
+    frame: Literal["ICRS", "FK5"]
+    """The reference frame. FK5 means equinox J2000."""
+    epoch: str | None = None
+    """When the objects were at these positions, such as `J1991.25`."""
+    ra: Literal["ra"] = "ra"
+    """The right ascension column, in degrees. It is always named `ra`."""
+    dec: Literal["dec"] = "dec"
+    """The declination column, in degrees. It is always named `dec`."""
+    parallax: str | None = None
+    """The parallax column."""
+    pmra: str | None = None
+    """The column of proper motion in right ascension, with the factor cos(dec) included."""
+    pmdec: str | None = None
+    """The column of proper motion in declination."""
+    radial_velocity: str | None = None
+    """The radial velocity column."""
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        named = (self.ra, self.dec, self.parallax, self.pmra, self.pmdec, self.radial_velocity)
+        return tuple(name for name in named if name)
+
+
+class ForeignKey(Part):
+    """Columns that identify a row of another table."""
+
+    columns: tuple[str, ...] = Field(min_length=1)
+    """The columns of this table."""
+    table: str
+    """The other table: `hip_main` within this resource, or `hipparcos.hip_main` in another."""
+    references: tuple[str, ...] = ()
+    """The matching columns of the other table, if their names differ."""
+    description: str = ""
+    """What the link means."""
+
+
+class Table(Part):
+    """One published table."""
+
+    name: str
+    """The name in queries, after the resource's name and a dot."""
+    description: str = ""
+    """What a row is, and what the table holds."""
+    source: Source
+    """Where the rows come from."""
+    key: tuple[str, ...] = ()
+    """The columns that identify a row. A missing or repeated key stops the import."""
+    foreign_keys: tuple[ForeignKey, ...] = ()
+    """Links to other tables, which clients offer as joins."""
+    astrometry: Astrometry | None = None
+    """The main position. A table that has one gets a sky index."""
+    columns: tuple[Column, ...] = Field(min_length=1)
+    """The columns, in published order."""
+
+    def column(self, name: str) -> Column:
+        return next(column for column in self.columns if column.name == name)
+
+
+class Expectation(Part):
+    """What an example must return."""
+
+    rows: int | None = Field(default=None, ge=0)
+    """The number of rows."""
+    first: dict[str, str] = Field(default_factory=dict)
+    """Values in the first row, by column. A real number must agree to the digits written."""
+
+
+class Example(Part):
+    """A query that shows the resource in use, and that doubles as a regression test."""
+
+    title: str
+    """The question that the query answers."""
+    description: str = ""
+    """Any explanation that the query needs."""
+    query: str
+    """The query, in ADQL."""
+    expect: Expectation = Field(default_factory=Expectation)
+    """What the query must return."""
+
+
+class Descriptor(Part):
+    """One resource: a catalogue with its tables, credit and examples."""
+
+    format: int = Field(ge=1)
+    """The version of the descriptor format, which is 1."""
+    name: str
+    """The resource's name, which is its schema in ADQL."""
+    title: str = ""
+    """The catalogue's full title."""
+    description: str = ""
+    """The abstract."""
+    creators: tuple[str, ...] = ()
+    """Who made the catalogue, one person or organisation an entry."""
+    year: int | None = None
+    """The year of publication."""
+    bibcode: str | None = None
+    """The ADS bibcode of the publication to cite."""
+    doi: str | None = None
+    """The DOI of the publication to cite, such as `10.1051/0004-6361:20078357`."""
+    reference_url: str | None = None
+    """A web page that documents the catalogue."""
+    subjects: tuple[str, ...] = ()
+    """Keywords, best taken from the Unified Astronomy Thesaurus, such as `proper-motions`."""
+    wavebands: tuple[str, ...] = ()
+    """Terms of the IVOA messenger vocabulary, such as `Optical`."""
+    facilities: tuple[str, ...] = ()
+    """The observatories or missions that took the data."""
+    tables: tuple[Table, ...] = Field(min_length=1)
+    """The tables."""
+    examples: tuple[Example, ...] = ()
+    """Example queries."""
+
+    def table(self, name: str) -> Table:
+        return next(table for table in self.tables if table.name == name)

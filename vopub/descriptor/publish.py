@@ -1,0 +1,94 @@
+"""Derive the published columns and tables from a descriptor and from what an import found."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from vopub.descriptor.fields import CooSys, Datatype, Field, Link, PublishedSchema, PublishedTable
+from vopub.descriptor.model import Column, Descriptor, Table
+
+
+@dataclass(frozen=True)
+class TableStatistics:
+    """What only the data can tell. `non_ascii` names the text columns that need unicodeChar."""
+
+    rows: int
+    non_ascii: frozenset[str] = frozenset()
+    nulls: Mapping[str, int] = field(default_factory=dict)
+
+
+def published_schema(
+    descriptor: Descriptor, statistics: Mapping[str, TableStatistics] | None = None
+) -> PublishedSchema:
+    """The tables that have statistics, which are those imported; without statistics, all of them."""
+    tables = tuple(
+        published_table(descriptor.name, table, None if statistics is None else statistics[table.name])
+        for table in descriptor.tables
+        if statistics is None or table.name in statistics
+    )
+    return PublishedSchema(descriptor.name, tables, descriptor.title, descriptor.description)
+
+
+def published_table(schema: str, table: Table, statistics: TableStatistics | None = None) -> PublishedTable:
+    links = tuple(
+        Link(
+            key.columns,
+            key.table if "." in key.table else f"{schema}.{key.table}",
+            key.references or key.columns,
+            key.description,
+        )
+        for key in table.foreign_keys
+    )
+    return PublishedTable(
+        schema=schema,
+        name=table.name,
+        fields=published_fields(table, statistics.non_ascii if statistics else frozenset()),
+        description=table.description,
+        rows=statistics.rows if statistics else None,
+        key=table.key,
+        links=links,
+        position=(table.astrometry.ra, table.astrometry.dec) if table.astrometry else None,
+    )
+
+
+def published_fields(table: Table, non_ascii: frozenset[str] = frozenset()) -> tuple[Field, ...]:
+    return tuple(_field(table, column, column.name in non_ascii) for column in table.columns)
+
+
+def _field(table: Table, column: Column, non_ascii: bool) -> Field:
+    datatype: Datatype
+    kind = column.published_type
+    if kind == "text":
+        datatype, arraysize = "unicodeChar" if non_ascii else "char", "*"
+    else:
+        datatype, arraysize = kind, None if column.array_length is None else str(column.array_length)
+    astrometry = table.astrometry
+    indexed = column.name in table.key or bool(astrometry and column.name in (astrometry.ra, astrometry.dec))
+    return Field(
+        name=column.name,
+        datatype=datatype,
+        arraysize=arraysize,
+        unit=column.unit,
+        ucd=column.ucd,
+        description=_full_description(column),
+        coosys=_coosys(table, column),
+        label=column.label,
+        principal=column.principal or indexed,
+        indexed=indexed,
+    )
+
+
+def _coosys(table: Table, column: Column) -> CooSys | None:
+    astrometry = table.astrometry
+    if astrometry and column.name in astrometry.columns:
+        return CooSys(astrometry.frame, "J2000" if astrometry.frame == "FK5" else None, astrometry.epoch)
+    return None
+
+
+def _full_description(column: Column) -> str:
+    """TAP_SCHEMA has no place for flag meanings and notes but the description, so it carries them."""
+    meanings = "; ".join(f"{value} = {meaning}" for value, meaning in column.values.items())
+    parts = [part.strip() for part in (column.description, meanings and f"Values: {meanings}", column.note)]
+    parts = [part for part in parts if part]
+    if len(parts) < 2:
+        return "".join(parts)
+    return " ".join(part if part[-1] in ".!?" else f"{part}." for part in parts)

@@ -1,0 +1,1 @@
+"""HEALPix and spherical geometry, on numpy arrays in degrees."""
