@@ -1,0 +1,149 @@
+"""Judge what one column says of itself. Paths are relative to the column."""
+
+import re
+from collections.abc import Iterator
+
+from vopub.descriptor.findings import Finding
+from vopub.descriptor.model import Column
+from vopub.descriptor.ucds import ucd_faults
+from vopub.descriptor.units import conversion_factor, false_friend, is_vounit, vounit_spelling
+
+INTEGER_TYPES = ("short", "int", "long")
+REAL_TYPES = ("float", "double")
+
+_TYPES_OF_KIND = {
+    "A": ("text", "boolean"),
+    "I": (*INTEGER_TYPES, *REAL_TYPES, "text", "boolean"),
+    "F": (*REAL_TYPES, "text"),
+    "E": (*REAL_TYPES, "text"),
+}
+
+
+def check_column(column: Column) -> Iterator[Finding]:
+    yield from _layout(column)
+    yield from _units(column)
+    if column.ucd is not None:
+        yield from (Finding(("ucd",), message, remedy) for message, remedy in ucd_faults(column.ucd))
+    if column.format is not None:
+        yield from _type(column)
+        yield from _range(column)
+        yield from _flag_values(column)
+
+
+def has_unknown_unit(column: Column) -> bool:
+    return column.unit is not None and vounit_spelling(column.unit) is None
+
+
+def _layout(column: Column) -> Iterator[Finding]:
+    span, form = column.bytes, column.format
+    if span is None:
+        yield Finding(("bytes",), '"bytes" is missing.', "Say where the field lies, as in bytes: 9-14.")
+    if form is None:
+        yield Finding(
+            ("format",), '"format" is missing.', "Say how the field is written, as in format: F7.2."
+        )
+        return
+    if span and span.width != form.total_width:
+        yield Finding(
+            ("bytes",),
+            f"bytes {span} are {span.width} wide, but the format {form} is {form.total_width} wide.",
+            f"Correct the format, or end the field at byte {span.first + form.total_width - 1}.",
+        )
+    if form.decimals > form.width:
+        yield Finding(
+            ("format",),
+            f"the format {form} has more decimals than bytes.",
+            "Put the width first, as in F7.2.",
+        )
+    if column.implied_decimals is not None and form.kind not in "FE":
+        yield Finding(
+            ("implied_decimals",), f"the format {form} has no decimals to imply.", "Remove the key."
+        )
+
+
+def _type(column: Column) -> Iterator[Finding]:
+    assert column.format is not None
+    form, kind = column.format, column.published_type
+    allowed = _TYPES_OF_KIND[form.kind]
+    if column.source_unit is not None and (form.kind == "A" or kind not in REAL_TYPES):
+        yield Finding(
+            ("source_unit",),
+            "only numbers that are published as float or double can change their unit.",
+            "Give the column a numeric format and no type, or remove source_unit.",
+        )
+    elif kind not in allowed:
+        yield Finding(
+            ("type",),
+            f"a field of format {form} cannot be published as {kind}.",
+            f"Change the format, or choose among {', '.join(allowed)}.",
+        )
+    elif kind == "text" and column.array_length:
+        yield Finding(
+            ("format",),
+            f"the format {form} would make an array of texts.",
+            f"Read it as one text, A{form.total_width}, or as {form.repeat} columns.",
+        )
+
+
+def _units(column: Column) -> Iterator[Finding]:
+    for key, text in (("unit", column.unit), ("source_unit", column.source_unit)):
+        if text is not None:
+            yield from _spelling(key, text, must_be_known=column.source_unit is not None)
+    if column.source_unit is None:
+        return
+    if column.unit is None:
+        yield Finding(("unit",), "source_unit needs a unit to convert to.", 'Add "unit", or use it instead.')
+    elif is_vounit(column.unit) and is_vounit(column.source_unit):
+        try:
+            conversion_factor(column.source_unit, column.unit)
+        except ValueError as error:
+            yield Finding(("source_unit",), f"{error}.", "Give two units that differ only by a factor.")
+
+
+def _spelling(key: str, text: str, must_be_known: bool) -> Iterator[Finding]:
+    spelling = vounit_spelling(text)
+    if spelling is None and must_be_known:
+        yield Finding((key,), f'the unit "{text}" is unknown, so nothing can be converted.', "Use a VOUnit.")
+    elif spelling is None:
+        yield Finding(
+            (key,),
+            f'the unit "{text}" is unknown. It is published in the description, and the column has no unit.',
+            "If it can be said in VOUnits, such as mas/yr, km/s or solMass, write that.",
+            is_notice=True,
+        )
+    elif spelling != text:
+        remedy = f"Write {spelling}." if spelling else f'Leave "{key}" out.'
+        yield Finding((key,), f'the unit "{text}" needs its VOUnits spelling.', remedy)
+    elif friend := false_friend(text):
+        yield Finding(
+            (key,),
+            f'in VOUnits, "{friend[0]}" means one {friend[1]}.',
+            "If you meant something else, write it as arcsec, arcmin, h, AU or 10**-2, for example.",
+            is_notice=True,
+        )
+
+
+def _range(column: Column) -> Iterator[Finding]:
+    if column.range is None:
+        return
+    least, greatest = column.range
+    if column.published_type not in (*INTEGER_TYPES, *REAL_TYPES):
+        yield Finding(("range",), "only numbers can have a range.", 'List a flag\'s values under "values".')
+    elif not least <= greatest:
+        yield Finding(("range",), f"no number lies from {least:g} to {greatest:g}.", "Put the least first.")
+
+
+def _flag_values(column: Column) -> Iterator[Finding]:
+    assert column.format is not None
+    for value, meaning in column.values.items():
+        path = ("values", value)
+        if not meaning:
+            yield Finding(path, f'the value "{value}" has no meaning given.', "Say what it means.")
+        if column.published_type in INTEGER_TYPES and not re.fullmatch(r"[+-]?[0-9]+", value):
+            yield Finding(path, f'the value "{value}" is not an integer.', "Correct it, or use an A format.")
+        elif column.published_type == "text" and len(value) > column.format.width:
+            yield Finding(
+                path,
+                f'the value "{value}" does not fit the format {column.format}.',
+                "List each value alone.",
+            )

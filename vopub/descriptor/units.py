@@ -1,0 +1,152 @@
+"""Read VOUnits, spell other units in VOUnits, and convert values between units."""
+
+from __future__ import annotations
+
+import math
+import re
+import warnings
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from numpy import float64
+    from numpy.typing import NDArray
+
+# VOUnits section 2.9. astropy reads none of these functions, so it is given only their argument.
+_FUNCTION = re.compile(r"(?:log|ln|exp)\((.+)\)")
+_QUOTED = re.compile(r"'[A-Za-z]+'")
+_LONGEST_UNIT = 100
+
+# Abbreviations that happen to be a prefix and a known unit (VOUnits section 2.2).
+_FALSE_FRIENDS = {
+    "as": "attosecond",
+    "am": "attometre",
+    "ha": "hundred years",
+    "ua": "millionth of a year",
+    "pct": "picocount",
+    "dam": "decametre",
+    "das": "decasecond",
+}
+
+_EXACT_POWER = 22  # 10**22 is the greatest power of ten that a double holds exactly.
+_EXACT_DIGITS = 15
+
+
+def is_vounit(text: str) -> bool:
+    """Whether a text is a VOUnit made of known units, or of unknown ones in single quotes."""
+    function = _FUNCTION.fullmatch(text)
+    argument = function[1] if function else text
+    return _read(_QUOTED.sub("m", argument), "vounit") is not None
+
+
+def false_friend(text: str) -> tuple[str, str] | None:
+    """A symbol in a VOUnit that probably does not mean what its writer thinks, and what it does mean."""
+    symbols = re.findall(r"[A-Za-z]+", _QUOTED.sub("", text))
+    return next(((symbol, _FALSE_FRIENDS[symbol]) for symbol in symbols if symbol in _FALSE_FRIENDS), None)
+
+
+def vounit_spelling(text: str) -> str | None:
+    """The VOUnit for a unit in CDS or everyday spelling: "" for no unit, and None if it is unknown."""
+    if is_vounit(text):
+        return text
+    if re.fullmatch(r"-+|\[-+\]", text):
+        return ""
+    if text == "%":
+        return "10**-2"
+    if logarithm := re.fullmatch(r"\[([^][]+)\]|log(?:10)?\(([^()]+)\)", text):
+        argument = vounit_spelling(logarithm[1] or logarithm[2])
+        return f"log({argument})" if argument and is_vounit(f"log({argument})") else None
+    text = re.sub(r"^[uµμ]as\b", "10-3mas", text)
+    unit = _read(text, "cds") or _read(text, "generic")
+    return None if unit is None else _written(unit)
+
+
+def _written(unit: Any) -> str | None:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            spelling: str = unit.to_string("vounit")
+    except (ValueError, TypeError):
+        return None
+    reread = _read(spelling, "vounit")
+    same = reread is not None and reread.is_equivalent(unit) and math.isclose(reread.to(unit), 1)
+    return spelling if same else None
+
+
+@lru_cache(maxsize=1024)
+def _read(text: str, syntax: str) -> Any:
+    """An astropy unit, or None if the text is not a plain unit in that syntax."""
+    from astropy import units
+
+    if not 0 < len(text) <= _LONGEST_UNIT or "'" in text:
+        return None
+    if syntax == "vounit" and not re.fullmatch(r"[!-~]+", text):
+        return None
+    try:
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            unit = units.Unit(text, format=syntax)
+    except (ValueError, TypeError, ArithmeticError):
+        return None
+    # Some versions of astropy only warn of an unknown unit, and read it as a prefix and an invented rest.
+    if any("not supported" in str(warning.message) for warning in caught):
+        return None
+    is_plain = isinstance(unit, units.UnitBase) and isinstance(unit.scale, int | float)
+    return unit if is_plain and 0 < unit.scale < math.inf else None
+
+
+def conversion_factor(source: str, target: str) -> float:
+    """What a value in `source` is multiplied by to be in `target`. ValueError if there is no such number."""
+    for text in (source, target):
+        if not is_vounit(text):
+            raise ValueError(f'"{text}" is not a known VOUnit')
+    if source == target:
+        return 1.0
+    source_unit, target_unit = _read(source, "vounit"), _read(target, "vounit")
+    if source_unit is None or target_unit is None or not source_unit.is_equivalent(target_unit):
+        raise ValueError(f"{source} cannot be converted to {target}")
+    factor = float(source_unit.to(target_unit))
+    if not 0 < factor < math.inf:
+        raise ValueError(f"the ratio of {source} to {target} is beyond the range of a double")
+    return _without_noise(factor)
+
+
+def _without_noise(factor: float) -> float:
+    """astropy goes through radians and SI units, which can make 1000 into 999.9999999999999."""
+    exact = (float(f"{factor:.9g}"), 1 / float(f"{1 / factor:.9g}"), math.degrees(1), math.radians(1))
+    return next((value for value in exact if math.isclose(value, factor, rel_tol=1e-15)), factor)
+
+
+def convert(values: NDArray[Any], source: str, target: str) -> NDArray[float64]:
+    """Values in `source` as doubles in `target`."""
+    import numpy as np
+
+    factor = conversion_factor(source, target)
+    doubles = np.asarray(values, dtype=np.float64)
+    places = round(math.log10(factor))
+    if 0 < abs(places) <= _EXACT_POWER and factor == float(f"1e{places}"):
+        return _with_point_moved(doubles, places)
+    divisor = float(f"{1 / factor:.9g}")
+    if divisor.is_integer() and factor == 1 / divisor:
+        return doubles / divisor
+    return doubles * factor
+
+
+def _with_point_moved(values: NDArray[float64], places: int) -> NDArray[float64]:
+    """Scale by a power of ten as if in the decimal text, so that 1.001 arcsec is exactly 1001 mas.
+
+    A value's digits are recovered as a whole number; one exact scaling of that is then correctly rounded.
+    """
+    import numpy as np
+
+    powers = np.array([float(10**power) for power in range(_EXACT_POWER + 1)])
+
+    def scaled(numbers: NDArray[float64], exponent: Any) -> NDArray[float64]:
+        power = powers[np.abs(exponent)]
+        return np.where(exponent < 0, numbers / power, numbers * power)
+
+    with np.errstate(all="ignore"):
+        decimals = np.nan_to_num(_EXACT_DIGITS - 1 - np.floor(np.log10(np.abs(values))))
+        least, most = max(places, 0) - _EXACT_POWER, min(places, 0) + _EXACT_POWER
+        decimals = np.clip(decimals, least, most).astype(np.int64)
+        digits = np.rint(scaled(values, decimals))
+        is_decimal = scaled(digits, -decimals) == values
+        return np.where(is_decimal, scaled(digits, places - decimals), scaled(values, places))
