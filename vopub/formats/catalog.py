@@ -1,0 +1,84 @@
+"""The one table of output formats, for the command line, TAP and the pages."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import PurePath
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING
+
+from vopub.errors import QueryError
+
+if TYPE_CHECKING:
+    from vopub.formats.stream import TableStream
+
+
+@dataclass(frozen=True)
+class OutputFormat:
+    """`aliases` are further names and media types. `ivo_id` is the format's key in TAPRegExt.
+
+    `writer` is the name of a function, so that listing the formats loads no library.
+    """
+
+    name: str
+    media_type: str
+    aliases: tuple[str, ...]
+    suffixes: tuple[str, ...]
+    writer: str
+    ivo_id: str | None = None
+
+    def write(self, stream: "TableStream") -> Iterator[bytes]:
+        chunks: Iterator[bytes] = resolve_name(self.writer)(stream)
+        return chunks
+
+
+FORMATS = (
+    OutputFormat(
+        name="votable",
+        media_type="application/x-votable+xml",
+        aliases=("votable/b2", "application/x-votable+xml;serialization=BINARY2", "text/xml"),
+        suffixes=(".vot", ".xml", ".votable"),
+        writer="vopub.formats.votable:write_binary2",
+        ivo_id="ivo://ivoa.net/std/TAPRegExt#output-votable-binary2",
+    ),
+    OutputFormat(
+        name="votable/td",
+        media_type="application/x-votable+xml;serialization=TABLEDATA",
+        aliases=("text/xml;serialization=TABLEDATA",),
+        suffixes=(".vot",),
+        writer="vopub.formats.votable:write_tabledata",
+        ivo_id="ivo://ivoa.net/std/TAPRegExt#output-votable-td",
+    ),
+    OutputFormat(
+        name="csv",
+        media_type="text/csv;header=present",
+        aliases=("text/csv",),
+        suffixes=(".csv",),
+        writer="vopub.formats.csv:write_csv",
+    ),
+)
+
+
+def format_named(text: str) -> OutputFormat:
+    """The format with this name or media type. Raises QueryError if there is none."""
+    wanted = _folded(text)
+    for output in FORMATS:
+        if wanted in (output.name, _folded(output.media_type)):
+            return output
+        for alias in output.aliases:
+            if wanted == _folded(alias):
+                # DALI 1.1 section 3.4.3: what is requested by media type comes back under that type.
+                is_media_type = alias.startswith(("text/", "application/"))
+                return replace(output, media_type=alias) if is_media_type else output
+    names = ", ".join(output.name for output in FORMATS)
+    raise QueryError(f"There is no output format {text!r}.", remedy=f"Choose one of: {names}.")
+
+
+def format_for_suffix(path: str | PurePath) -> OutputFormat | None:
+    """The first format whose files end as this one does, if any."""
+    suffix = PurePath(path).suffix.lower()
+    return next((output for output in FORMATS if suffix in output.suffixes), None)
+
+
+def _folded(text: str) -> str:
+    # A "+" that was not escaped in a URL arrives as a blank.
+    return "".join(text.lower().replace("+", "").replace('"', "").split())

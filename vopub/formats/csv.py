@@ -1,0 +1,39 @@
+"""CSV by RFC 4180, in UTF-8 with a header row. Arrow's own writer has no arrays, and quotes all text."""
+
+from collections.abc import Iterator
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from vopub.formats.cells import any_match, column_text, joined, text_buffers
+from vopub.formats.stream import TableStream
+
+_SPECIAL = '[",\r\n]'
+
+
+def write_csv(stream: TableStream) -> Iterator[bytes]:
+    """A null is an empty field, an empty text is `""`, and a missing element of an array is NaN."""
+    yield _lines([_quoted(pa.array([field.name])) for field in stream.fields])
+    for batch in stream:
+        columns = zip(stream.fields, batch.columns, strict=True)
+        yield _lines(
+            [
+                _quoted(cells) if field.is_text else column_text(field, cells, "NaN")
+                for field, cells in columns
+            ]
+        )
+
+
+def _quoted(texts: pa.Array) -> pa.Array:
+    needs_quotes = pc.equal(texts, "")
+    if any_match(texts, _SPECIAL):
+        needs_quotes = pc.or_(needs_quotes, pc.match_substring_regex(texts, _SPECIAL))
+    if not pc.any(needs_quotes).as_py():
+        return texts
+    return pc.if_else(needs_quotes, joined(['"', pc.replace_substring(texts, '"', '""'), '"']), texts)
+
+
+def _lines(columns: list[pa.Array]) -> bytes:
+    # A lone null would make a blank line, which readers skip.
+    rows = columns[0].fill_null('""') if len(columns) == 1 else joined(columns, ",")
+    return text_buffers(joined([rows, "\r\n"]))[0].tobytes()

@@ -1,0 +1,94 @@
+"""A table on its way out: its metadata, and rows that can be read once."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import pyarrow as pa
+
+from vopub.descriptor.fields import Field, PublishedTable
+from vopub.errors import VopubError
+
+# Writers encode a batch at a time, so this bounds their memory whatever the source delivers.
+BATCH_ROWS = 16_384
+
+
+@dataclass(frozen=True)
+class Info:
+    """A remark about a table, such as the query that made it (VOTable section 4.8)."""
+
+    name: str
+    value: str
+    text: str = ""
+
+
+class TableStream:
+    """Iterating gives at most `max_rows` rows, and then `overflowed` says whether any were lost.
+
+    `is_result` tells the answer to a query from an exported table. With `report_errors`, a format that
+    has a place for a late error writes it there, as a TAP reply must; otherwise the error propagates.
+    """
+
+    def __init__(
+        self,
+        fields: Sequence[Field],
+        batches: Iterable[pa.RecordBatch],
+        name: str = "result",
+        description: str = "",
+        infos: Sequence[Info] = (),
+        max_rows: int | None = None,
+        *,
+        is_result: bool = True,
+        report_errors: bool = False,
+    ) -> None:
+        self.fields = tuple(fields)
+        self.name = name
+        self.description = description
+        self.infos = tuple(infos)
+        self.max_rows = max_rows
+        self.is_result = is_result
+        self.report_errors = report_errors
+        self.overflowed = False
+        self._source = self._limited(batches)
+        self._read_ahead: list[pa.RecordBatch] = []
+        self._error_ahead: VopubError | None = None
+
+    @classmethod
+    def of_table(
+        cls, table: PublishedTable, batches: Iterable[pa.RecordBatch], infos: Sequence[Info] = ()
+    ) -> Self:
+        """A whole table, under its own name and description."""
+        return cls(table.fields, batches, table.qualified_name, table.description, infos, is_result=False)
+
+    def __iter__(self) -> Iterator[pa.RecordBatch]:
+        while self._read_ahead:
+            yield self._read_ahead.pop(0)
+        if self._error_ahead:
+            raise self._error_ahead
+        yield from self._source
+
+    def preview(self, rows: int) -> list[pa.RecordBatch]:
+        """The first batches, until they hold `rows` rows. They, and any error, still come when iterating."""
+        count = sum(batch.num_rows for batch in self._read_ahead)
+        try:
+            while count < rows and (batch := next(self._source, None)) is not None:
+                self._read_ahead.append(batch)
+                count += batch.num_rows
+        except VopubError as error:
+            self._error_ahead = error
+        return list(self._read_ahead)
+
+    def _limited(self, batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+        room = self.max_rows
+        if room == 0:
+            self.overflowed = True  # DALI 1.1 section 3.4.4: even if there are no rows.
+            return
+        for batch in batches:
+            if room is not None:
+                self.overflowed = batch.num_rows > room
+                batch = batch.slice(0, room)
+                room -= batch.num_rows
+            for start in range(0, batch.num_rows, BATCH_ROWS):
+                yield batch.slice(start, BATCH_ROWS)
+            if self.overflowed:
+                return

@@ -1,0 +1,106 @@
+"""VOTable 1.4 documents, written as the rows arrive."""
+
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+import pybase64
+from lxml import etree
+
+from vopub.errors import VopubError
+from vopub.formats import binary2, tabledata
+from vopub.formats.stream import Info, TableStream
+from vopub.formats.votable_cells import null_markers
+from vopub.formats.votable_header import SystemIds, field_element, info_element, system_elements, system_ids
+from vopub.markup import Element, element
+
+_START = (
+    b'<?xml version="1.0" encoding="UTF-8"?>\n'
+    b'<VOTABLE version="1.4" xmlns="http://www.ivoa.net/xml/VOTable/v1.3">\n'
+)
+_RESOURCE = b'<RESOURCE type="results">\n'
+_END = b"</RESOURCE>\n</VOTABLE>\n"
+
+
+@dataclass(frozen=True)
+class _Serialisation:
+    start: bytes
+    rows: Callable[[TableStream, Sequence[int | None]], Iterator[bytes]]
+    end: bytes
+
+
+def write_binary2(stream: TableStream) -> Iterator[bytes]:
+    return _document([stream], _BINARY2, stream.is_result)
+
+
+def write_tabledata(stream: TableStream) -> Iterator[bytes]:
+    return _document([stream], _TABLEDATA, stream.is_result)
+
+
+def write_tables(streams: Iterable[TableStream]) -> Iterator[bytes]:
+    """Several tables in one document, as TABLEDATA."""
+    return _document(list(streams), _TABLEDATA, is_result=False)
+
+
+def error_document(message: str) -> bytes:
+    """The reply to a request that failed (DALI 1.1 section 4.4.2)."""
+    return _START + _RESOURCE + _status("ERROR", message) + _END
+
+
+def _document(streams: Sequence[TableStream], form: _Serialisation, is_result: bool) -> Iterator[bytes]:
+    ids = system_ids(streams)
+    infos = dict.fromkeys(info for stream in streams for info in stream.infos)
+    preamble = _serialised([*map(info_element, infos), *system_elements(ids)])
+    yield _START + _RESOURCE + (_status("OK") if is_result else b"") + preamble
+    for stream in streams:
+        status = yield from _table(stream, form, ids)
+        yield form.end + b"</DATA>\n</TABLE>\n" + status
+    yield _END
+
+
+def _table(stream: TableStream, form: _Serialisation, ids: SystemIds) -> Generator[bytes, None, bytes]:
+    """Yield a table up to its last row, and return the status that follows it (DALI 1.1 section 4.4)."""
+    markers = null_markers(stream)
+    start_tag = etree.tostring(element("TABLE", name=stream.name)).removesuffix(b"/>") + b">\n"
+    children = [element("DESCRIPTION", stream.description)] if stream.description else []
+    children += [field_element(field, ids, null) for field, null in zip(stream.fields, markers, strict=True)]
+    yield start_tag + _serialised(children) + b"<DATA>" + form.start
+    try:
+        yield from form.rows(stream, markers)
+    except VopubError as error:
+        if not stream.report_errors:
+            raise
+        return _status("ERROR", str(error))
+    return _status("OVERFLOW") if stream.overflowed else b""
+
+
+def _tabledata_rows(stream: TableStream, markers: Sequence[int | None]) -> Iterator[bytes]:
+    for batch in stream:
+        yield tabledata.encode_rows(stream.fields, markers, batch)
+
+
+def _base64_rows(stream: TableStream, markers: Sequence[int | None]) -> Iterator[bytes]:
+    # Padding may come only at the end, so up to two bytes wait for the next batch.
+    waiting = b""
+    try:
+        for batch in stream:
+            data = memoryview(waiting + binary2.encode_rows(stream.fields, markers, batch))
+            whole = len(data) - len(data) % 3
+            waiting = data[whole:].tobytes()
+            if whole:
+                yield pybase64.b64encode(data[:whole])
+    except VopubError:
+        yield pybase64.b64encode(waiting) + b"\n"
+        raise
+    yield pybase64.b64encode(waiting) + b"\n"
+
+
+def _status(value: str, text: str = "") -> bytes:
+    return _serialised([info_element(Info("QUERY_STATUS", value, text))])
+
+
+def _serialised(elements: Iterable[Element]) -> bytes:
+    return b"".join(etree.tostring(node, encoding="UTF-8", pretty_print=True) for node in elements)
+
+
+_BINARY2 = _Serialisation(b'<BINARY2><STREAM encoding="base64">\n', _base64_rows, b"</STREAM></BINARY2>")
+_TABLEDATA = _Serialisation(b"<TABLEDATA>\n", _tabledata_rows, b"</TABLEDATA>")

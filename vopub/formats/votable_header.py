@@ -1,0 +1,83 @@
+"""The metadata of a VOTable 1.4: INFO, COOSYS, TIMESYS and FIELD elements."""
+
+import re
+from collections.abc import Sequence
+from itertools import count
+
+from vopub.descriptor.fields import CooSys, Field, TimeSys
+from vopub.formats.stream import Info, TableStream
+from vopub.markup import Element, add_texts, element
+
+SystemIds = dict[CooSys | TimeSys, str]
+
+# The 1.4 schema has its own words for the terms of the refframe vocabulary. An upload may use either.
+_SYSTEMS = {
+    "ICRS": "ICRS",
+    "FK5": "eq_FK5",
+    "FK4": "eq_FK4",
+    "ECLIPTIC": "ecl_FK5",
+    "GALACTIC": "galactic",
+    "SUPER_GALACTIC": "supergalactic",
+}
+_SYSTEMS_OF_1_4 = (*_SYSTEMS.values(), "ecl_FK4", "xy", "barycentric", "geo_app")
+
+
+def info_element(info: Info) -> Element:
+    return element("INFO", info.text, name=info.name, value=info.value)
+
+
+def system_ids(streams: Sequence[TableStream]) -> SystemIds:
+    """An ID for each COOSYS and TIMESYS of a document.
+
+    astropy makes IDs from the names of other elements, and renames a column whose ID is taken.
+    """
+    fields = [field for stream in streams for field in stream.fields]
+    infos = [info for stream in streams for info in stream.infos]
+    taken = {named.name for group in (fields, infos, streams) for named in group}
+    free = (name for number in count(1) if (name := f"system-{number}") not in taken)
+    systems = [system for field in fields for system in (field.coosys, field.timesys) if system]
+    return dict(zip(dict.fromkeys(systems), free, strict=False))
+
+
+def system_elements(ids: SystemIds) -> list[Element]:
+    """The COOSYS and TIMESYS elements, after a warning for each frame that 1.4 cannot express."""
+    warnings, systems = [], []
+    for system, id_ in ids.items():
+        if isinstance(system, TimeSys):
+            systems.append(element("TIMESYS", ID=id_, **vars(system)))
+        elif term := _system_term(system):
+            equinox, epoch = system.equinox, system.epoch
+            systems.append(element("COOSYS", ID=id_, system=term, equinox=equinox, epoch=epoch))
+        else:
+            stated = ", ".join(f"{key} {value}" for key, value in vars(system).items() if value)
+            warnings.append(info_element(Info("WARNING", f"VOTable 1.4 has no COOSYS for {stated}.")))
+    return warnings + systems
+
+
+def _system_term(coosys: CooSys) -> str | None:
+    years = [year for year in (coosys.equinox, coosys.epoch) if year]
+    if not all(re.fullmatch(r"[JB]?[0-9]+(\.[0-9]*)?", year) for year in years):
+        return None
+    if coosys.frame == "ECLIPTIC" and (coosys.equinox or "").startswith("B"):
+        return "ecl_FK4"
+    term = _SYSTEMS.get(coosys.frame, coosys.frame).lower()
+    return next((known for known in _SYSTEMS_OF_1_4 if known.lower() == term), None)
+
+
+def field_element(field: Field, ids: SystemIds, null_marker: int | None) -> Element:
+    system = field.coosys if field.coosys and _system_term(field.coosys) else field.timesys
+    node = element(
+        "FIELD",
+        name=field.name,
+        datatype=field.datatype,
+        arraysize=field.arraysize,
+        xtype=field.xtype or None,
+        unit=field.unit or None,
+        ucd=field.ucd or None,
+        utype=field.utype or None,
+        ref=ids[system] if system else None,
+    )
+    add_texts(node, DESCRIPTION=field.description)
+    if null_marker is not None:
+        node.append(element("VALUES", null=str(null_marker)))
+    return node

@@ -1,0 +1,1 @@
+"""The documents and tables in which a service describes itself."""

@@ -1,0 +1,64 @@
+"""The VOSI tableset (VOSI 1.1 section 3.3), in the order that VODataService 1.2 section 3.3 fixes."""
+
+from collections.abc import Sequence
+
+from lxml import etree
+
+from vopub.descriptor.fields import Field, Link, PublishedSchema, PublishedTable
+from vopub.markup import Element, add_texts, element
+from vopub.metadata.tap_schema import with_published_links, with_tap_schema
+from vopub.names import as_typed
+
+_NAMESPACES = {
+    "vosi": "http://www.ivoa.net/xml/VOSITables/v1.0",
+    "vs": "http://www.ivoa.net/xml/VODataService/v1.1",
+    "xsi": "http://www.w3.org/2001/XMLSchema-instance",
+}
+
+
+def tableset_document(schemas: Sequence[PublishedSchema], *, include_tap_schema: bool = True) -> bytes:
+    listed = with_tap_schema(schemas) if include_tap_schema else with_published_links(schemas)
+    root = etree.Element(f"{{{_NAMESPACES['vosi']}}}tableset", nsmap=_NAMESPACES)
+    root.extend([_schema(schema) for schema in listed])
+    return etree.tostring(root, xml_declaration=True, encoding="UTF-8", pretty_print=True)
+
+
+def _schema(schema: PublishedSchema) -> Element:
+    node = element("schema")
+    description = schema.description or schema.title
+    add_texts(node, name=as_typed(schema.name), title=schema.title, description=description)
+    node.extend([_table(table) for table in schema.tables])
+    return node
+
+
+def _table(table: PublishedTable) -> Element:
+    node = element("table", type="table")
+    rows = None if table.rows is None else str(table.rows)
+    add_texts(node, name=table.qualified_name, description=table.description, nrows=rows)
+    node.extend([_column(field, table.key == (field.name,)) for field in table.fields])
+    node.extend([_foreign_key(link) for link in table.links])
+    return node
+
+
+def _column(field: Field, is_primary_key: bool) -> Element:
+    node = element("column", std="true" if field.std else "false")
+    name = as_typed(field.name)
+    add_texts(
+        node, name=name, description=field.description, unit=field.unit, ucd=field.ucd, utype=field.utype
+    )
+    datatype = element("dataType", field.datatype, arraysize=field.arraysize, extendedType=field.xtype)
+    node.append(datatype)
+    datatype.set(f"{{{_NAMESPACES['xsi']}}}type", "vs:VOTableType")
+    flags = {"indexed": field.indexed, "primary": is_primary_key, "principal": field.principal}
+    node.extend([element("flag", flag) for flag, is_set in flags.items() if is_set])
+    return node
+
+
+def _foreign_key(link: Link) -> Element:
+    node = element("foreignKey")
+    add_texts(node, targetTable=link.target)
+    for column, target in zip(link.columns, link.target_columns, strict=True):
+        pair = etree.SubElement(node, "fkColumn")
+        add_texts(pair, fromColumn=as_typed(column), targetColumn=as_typed(target))
+    add_texts(node, description=link.description)
+    return node
