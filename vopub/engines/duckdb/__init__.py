@@ -1,0 +1,1 @@
+"""The default engine: one immutable DuckDB file a resource."""

@@ -1,0 +1,57 @@
+"""Open DuckDB with nothing enabled that vopub does not use, and keep its calls interruptible."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from pathlib import Path
+from typing import TypeVar
+
+import duckdb
+
+Connection = duckdb.DuckDBPyConnection
+Result = TypeVar("Result")
+
+# DuckDB forgets an interruption that comes just before a statement starts, so it has to be repeated.
+INTERRUPT_INTERVAL_SECONDS = 0.02
+
+
+def connect(spill: Path, **settings: str) -> Connection:
+    """A new, empty database in memory. DuckDB makes `spill` if it needs it.
+
+    Files are attached to such a database and never opened by `duckdb.connect`, whose cache would hand
+    out the old contents of a path for as long as any query still reads them.
+    """
+    return duckdb.connect(
+        config={
+            "autoinstall_known_extensions": False,
+            "autoload_known_extensions": False,
+            "allow_community_extensions": False,
+            "python_enable_replacements": False,
+            "temp_directory": str(spill),
+            **settings,
+        }
+    )
+
+
+def attach(connection: Connection, path: Path, alias: str, options: str) -> None:
+    literal = str(path.absolute()).replace("'", "''")
+    connection.execute(f"ATTACH '{literal}' AS {alias} (TYPE duckdb, {options})")
+
+
+def lock_down(connection: Connection) -> None:
+    """From here on, SQL reaches only what is attached, and cannot undo that."""
+    connection.execute("SET enable_external_access = false; SET lock_configuration = true")
+
+
+def interruptibly(connection: Connection, call: Callable[[], Result]) -> Result:
+    """Make a blocking call such that Ctrl-C stops it. Python handles signals only in the main thread."""
+    if threading.current_thread() is not threading.main_thread():
+        return call()
+    with ThreadPoolExecutor(1, "duckdb") as worker:
+        outcome = worker.submit(call)
+        try:
+            return outcome.result()
+        finally:
+            while not outcome.done():
+                connection.interrupt()
+                wait([outcome], INTERRUPT_INTERVAL_SECONDS)

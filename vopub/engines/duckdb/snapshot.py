@@ -1,0 +1,93 @@
+"""A DuckDB database in memory with resource files attached, read-only."""
+
+import tempfile
+import threading
+import uuid
+from collections.abc import Callable, Iterable
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import duckdb
+import duckdb.func
+import pyarrow as pa
+
+from vopub.adql.catalog import StoredTable
+from vopub.descriptor.fields import PublishedTable
+from vopub.engines.duckdb.connection import connect, lock_down
+from vopub.engines.duckdb.execution import DuckDBExecution
+from vopub.engines.duckdb.resource_file import attach_resource, stored_tables
+from vopub.engines.duckdb.tables import create_table, scan_sql, stored_table
+from vopub.engines.manifest import Manifest
+from vopub.errors import QueryError
+
+if TYPE_CHECKING:
+    from vopub.adql.kernels import Kernel
+    from vopub.adql.translate import Translation
+
+
+class DuckDBSnapshot:
+    """It holds its files open, so it outlives their replacement. With none, it has only added tables."""
+
+    def __init__(self, files: Iterable[Path] = (), modified: datetime | None = None) -> None:
+        self.modified = modified or datetime.now(UTC)
+        self.manifests: list[Manifest] = []
+        self.tables: list[StoredTable] = []
+        self._connection = connect(Path(tempfile.gettempdir(), f"vopub-spill-{uuid.uuid4().hex}"))
+        self._lock = threading.Lock()  # A connection serves one thread at a time.
+        self._kernels: set[str] = set()
+        for number, path in enumerate(files):
+            manifest = attach_resource(self._connection, path, f"r{number}")
+            self.manifests.append(manifest)
+            self.tables += stored_tables(manifest, f"r{number}")
+        lock_down(self._connection)
+
+    def add_table(self, table: PublishedTable, rows: pa.Table) -> StoredTable:
+        with self._lock:
+            stored = stored_table(table, "memory", len(self.tables))
+            create_table(self._connection, stored, rows.to_batches())
+            self.tables.append(stored)
+        return stored
+
+    def translate(self, adql: str, max_rows: int | None = None) -> "Translation":
+        from vopub.adql.duckdb_dialect import DUCKDB
+        from vopub.adql.translate import translate
+
+        return translate(adql, self.tables, DUCKDB, max_rows)
+
+    def execute(self, translation: "Translation") -> DuckDBExecution:
+        with self._lock:
+            for kernel in translation.kernels:
+                if kernel.name not in self._kernels:
+                    self._register(kernel)
+            return DuckDBExecution(self._connection, translation.sql, translation.fields)
+
+    def scan(self, table: PublishedTable) -> DuckDBExecution:
+        (stored,) = (found for found in self.tables if found.table.qualified_name == table.qualified_name)
+        with self._lock:
+            return DuckDBExecution(self._connection, scan_sql(stored), table.fields)
+
+    def _register(self, kernel: "Kernel") -> None:
+        self._connection.create_function(
+            kernel.name,
+            _on_whole_arrays(kernel.function),
+            [duckdb.sqltype(name) for name in kernel.parameters],
+            duckdb.sqltype(kernel.result),
+            type=duckdb.func.ARROW,
+            null_handling=duckdb.func.SPECIAL,
+        )
+        self._kernels.add(kernel.name)
+
+
+def _on_whole_arrays(function: Callable[..., pa.Array]) -> Callable[..., pa.Array]:
+    def call(*columns: pa.Array | pa.ChunkedArray) -> pa.Array:
+        arrays = [
+            cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells for cells in columns
+        ]
+        try:
+            return function(*arrays)
+        except QueryError as error:
+            # Only text survives the way through DuckDB, and this mark says that it is meant for the user.
+            raise ValueError(f"vopub: {error}") from None
+
+    return call

@@ -1,0 +1,88 @@
+"""How a table lies in DuckDB: numbered columns, two hidden ones, and rows in HEALPix order.
+
+DuckDB compares names without regard to case, even quoted ones, so no published name is used inside it.
+"""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+import pyarrow as pa
+
+from vopub.adql.catalog import StoredTable
+from vopub.descriptor.arrow import arrow_type
+from vopub.descriptor.fields import PublishedTable
+from vopub.engines.duckdb.connection import Connection, interruptibly
+
+CELL = "cell"
+# The row's place in the input, by which an export restores the catalogue's own order.
+RECORD = "record"
+
+
+def stored_table(table: PublishedTable, database: str, number: int) -> StoredTable:
+    columns = tuple(f"c{index}" for index in range(len(table.fields)))
+    return StoredTable(table, (database, "main", f"t{number}"), columns, CELL if table.position else None)
+
+
+def create_table(connection: Connection, stored: StoredTable, batches: Iterable[pa.RecordBatch]) -> None:
+    """DuckDB pulls the batches, and sorts on disk what does not fit in memory."""
+    source = _Source(stored, batches)
+    order = f" ORDER BY {CELL}, {RECORD}" if stored.cell else ""
+    statement = f"CREATE TABLE {'.'.join(stored.path)} AS SELECT * FROM incoming{order}"
+    connection.register("incoming", source)
+    try:
+        interruptibly(connection, lambda: connection.execute(statement))
+    except Exception:
+        if source.failure:
+            raise source.failure from None
+        raise
+    connection.unregister("incoming")
+
+
+def scan_sql(stored: StoredTable) -> str:
+    order = f" ORDER BY {RECORD}" if stored.cell else ""
+    return f"SELECT {', '.join(stored.columns)} FROM {'.'.join(stored.path)}{order}"
+
+
+class _Source:
+    """Batches with their hidden columns, offered through Arrow's C stream interface.
+
+    Given a pyarrow object instead, DuckDB would wrap it in a dataset scanner, which reads far ahead.
+    """
+
+    def __init__(self, stored: StoredTable, batches: Iterable[pa.RecordBatch]) -> None:
+        self._table = stored.table
+        self._batches = batches
+        types = map(arrow_type, stored.table.fields)
+        hidden = [(CELL, pa.int64()), (RECORD, pa.int64())] if stored.cell else []
+        self._schema = pa.schema([*zip(stored.columns, types, strict=True), *hidden])
+        # The C interface carries only the text of an exception.
+        self.failure: Exception | None = None
+
+    def __arrow_c_schema__(self) -> object:
+        return self._schema.__arrow_c_schema__()
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return pa.RecordBatchReader.from_batches(self._schema, self._extended()).__arrow_c_stream__()
+
+    def _extended(self) -> Iterator[pa.RecordBatch]:
+        done = 0
+        try:
+            for batch in self._batches:
+                columns = batch.columns
+                if self._table.position:
+                    columns += [self._cells(batch, self._table.position), np.arange(done, done + len(batch))]
+                done += len(batch)
+                yield pa.RecordBatch.from_arrays(columns, schema=self._schema)
+        except Exception as error:
+            self.failure = error
+            raise
+
+    def _cells(self, batch: pa.RecordBatch, position: tuple[str, str]) -> pa.Array:
+        from vopub.sky.healpix import cells
+
+        names = [field.name for field in self._table.fields]
+        lon, lat = (
+            batch.column(names.index(name)).cast(pa.float64()).to_numpy(zero_copy_only=False)
+            for name in position
+        )
+        return pa.array(cells(lon, lat))

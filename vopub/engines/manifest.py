@@ -1,0 +1,66 @@
+"""What is stored beside a resource's rows, so that a site needs neither the descriptor file nor the data."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from typing import Self
+
+from vopub.descriptor.fields import PublishedSchema
+from vopub.descriptor.model import Descriptor
+from vopub.descriptor.publish import TableStatistics, published_schema
+from vopub.errors import SiteError
+
+STORE_FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Manifest:
+    """`statistics` has an entry for each table that was imported."""
+
+    descriptor: Descriptor
+    statistics: Mapping[str, TableStatistics]
+    imported: datetime
+
+    @cached_property
+    def schema(self) -> PublishedSchema:
+        return published_schema(self.descriptor, self.statistics)
+
+    def to_json(self) -> str:
+        statistics = {
+            name: {"rows": found.rows, "non_ascii": sorted(found.non_ascii), "nulls": dict(found.nulls)}
+            for name, found in self.statistics.items()
+        }
+        content = {
+            "store_format": STORE_FORMAT,
+            "imported": self.imported.isoformat(),
+            "descriptor": self.descriptor.model_dump(exclude_defaults=True),
+            "statistics": statistics,
+        }
+        return json.dumps(content)
+
+    @classmethod
+    def from_json(cls, text: str, place: str) -> Self:
+        """Raises SiteError. The descriptor was checked on import, so only its shape is checked here."""
+        try:
+            content = json.loads(text)
+            if content["store_format"] > STORE_FORMAT:
+                raise SiteError(
+                    f"this resource has store format {content['store_format']}, "
+                    f"but this vopub reads only up to {STORE_FORMAT}.",
+                    place=place,
+                    remedy="Upgrade vopub.",
+                )
+            statistics = {
+                name: TableStatistics(found["rows"], frozenset(found["non_ascii"]), found["nulls"])
+                for name, found in content["statistics"].items()
+            }
+            descriptor = Descriptor.model_validate(content["descriptor"])
+            return cls(descriptor, statistics, datetime.fromisoformat(content["imported"]))
+        except (ValueError, KeyError, TypeError, AttributeError) as error:
+            raise SiteError(
+                "this vopub cannot read the description that is stored with this resource.",
+                place=place,
+                remedy="If a later vopub wrote it, upgrade. Otherwise import it again with --force.",
+            ) from error
