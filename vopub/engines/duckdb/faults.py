@@ -1,4 +1,4 @@
-"""Say in ADQL's terms why DuckDB failed. Its own text names internal tables and files, so it is only logged."""
+"""Say plainly why DuckDB failed. Its own text names internal tables and files, so it is only logged."""
 
 import logging
 import re

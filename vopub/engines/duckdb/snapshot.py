@@ -5,6 +5,7 @@ import threading
 import uuid
 from collections.abc import Callable, Iterable
 from datetime import UTC, datetime
+from inspect import Parameter, Signature
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -70,7 +71,7 @@ class DuckDBSnapshot:
     def _register(self, kernel: "Kernel") -> None:
         self._connection.create_function(
             kernel.name,
-            _on_whole_arrays(kernel.function),
+            _on_whole_arrays(kernel),
             [duckdb.sqltype(name) for name in kernel.parameters],
             duckdb.sqltype(kernel.result),
             type=duckdb.func.ARROW,
@@ -79,15 +80,20 @@ class DuckDBSnapshot:
         self._kernels.add(kernel.name)
 
 
-def _on_whole_arrays(function: Callable[..., pa.Array]) -> Callable[..., pa.Array]:
+def _on_whole_arrays(kernel: "Kernel") -> Callable[..., pa.Array]:
     def call(*columns: pa.Array | pa.ChunkedArray) -> pa.Array:
         arrays = [
             cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells for cells in columns
         ]
         try:
-            return function(*arrays)
+            return kernel.function(*arrays)
         except QueryError as error:
             # Only text survives the way through DuckDB, and this mark says that it is meant for the user.
             raise ValueError(f"vopub: {error}") from None
 
+    # DuckDB counts the function's parameters.
+    parameters = [
+        Parameter(f"x{index}", Parameter.POSITIONAL_ONLY) for index in range(len(kernel.parameters))
+    ]
+    call.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
     return call
