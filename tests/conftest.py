@@ -59,3 +59,12 @@ def assert_valid_xml(shared):
         schemas[name].assertValid(root)
 
     return validate
+
+
+@pytest.fixture(scope="session")
+def postgres(program):
+    """An empty PostgreSQL that the tests share. Each keeps to schemas of its own."""
+    from postgres_server import POSTGRES_FOLDERS, running_postgres
+
+    with running_postgres(program("initdb", *POSTGRES_FOLDERS)) as server:
+        yield server

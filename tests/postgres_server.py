@@ -31,7 +31,8 @@ class Postgres:
 
     def psql(self, script):
         """Run a script as a user would, and return what psql writes to standard error."""
-        command = [self.programs / "psql", "-Xq", "-v", "ON_ERROR_STOP=1", "-d", self.connection.info.dsn]
+        info = self.connection.info
+        command = [self.programs / "psql", "-Xqv", "ON_ERROR_STOP=1", "-h", info.host, info.dbname, info.user]
         done = subprocess.run(command, input=script.encode(), capture_output=True, env=_environment())
         assert done.returncode == 0, done.stderr.decode()
         return done.stderr.decode()
