@@ -1,0 +1,119 @@
+"""What the SQL writer needs to know of an engine, and the primitives that standard SQL can express.
+
+A template numbers its arguments `{0}`, `{1}` ... and `{all}` lists them. A domain error gives NULL.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+from vopub.descriptor.fields import Datatype
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """`bind(values, body, variable)` is SQL that evaluates each value once, and `body` on their names."""
+
+    name: str
+    types: Mapping[Datatype, str]
+    array_type: str
+    templates: Mapping[str, str]
+    identifier: Callable[[str], str]
+    string: Callable[[str], str]
+    bind: Callable[[Sequence[str], Callable[[Sequence[str]], str], str], str]
+    named_query: str
+
+
+_LONGITUDE = "CASE WHEN {0} >= 0 AND {0} < 360 THEN {0} ELSE ({0} % 360e0 + 360e0) % 360e0 END"
+
+# With a = sin2 and b = cos2 of half the step in longitude, the haversine h and 1 - h are each a sum of
+# positive terms, so the angle is accurate from 0 to 180 degrees. The first cases keep round numbers round.
+_HALF_LON, _HALF_LAT, _MEAN_LAT = (
+    f"radians({angle}) / 2" for angle in ("{0} - {2}", "{1} - {3}", "{1} + {3}")
+)
+_DISTANCE = f"""CASE WHEN NOT (abs({{1}}) <= 90 AND abs({{3}}) <= 90 AND abs({{0}} - {{2}}) < 1e9) THEN NULL
+ WHEN {{0}} = {{2}} OR (abs({{1}}) = 90 OR abs({{3}}) = 90) AND {{0}} <> {{2}} THEN abs({{1}} - {{3}})
+ WHEN {{1}} = 0 AND {{3}} = 0 THEN least(abs({{0}} - {{2}}) % 360e0, 360e0 - abs({{0}} - {{2}}) % 360e0)
+ ELSE degrees(2 * atan2(
+ sqrt(power(sin({_HALF_LAT}) * cos({_HALF_LON}), 2) + power(cos({_MEAN_LAT}) * sin({_HALF_LON}), 2)),
+ sqrt(power(cos({_HALF_LAT}) * cos({_HALF_LON}), 2) + power(sin({_MEAN_LAT}) * sin({_HALF_LON}), 2)))) END
+""".replace("\n", "")
+
+
+def _decimal_rounding(steps: str) -> str:
+    """Round as the decimal text would be: scale by {1}/{2}, and settle each border by scaling it back."""
+    below = "floor(abs({0}) * {1} / {2})"
+    rounded = f"sign({{0}}) * ({below} + {steps.replace('BELOW', below)}) * {{2}} / {{1}} + 0e0"
+    return f"CASE WHEN abs({{0}}) * {{1}} / {{2}} < 4e15 THEN {rounded} ELSE {{0}} END"
+
+
+def _arc(function: str) -> str:
+    """A cosine that was computed may exceed 1 by rounding."""
+    return f"CASE WHEN abs({{0}}) <= 1.000000000001e0 THEN {function}(greatest(-1e0, least(1e0, {{0}}))) END"
+
+
+_AGGREGATES = {"stddev": "stddev_samp", "variance": "var_samp"} | {
+    name: name for name in ("count", "min", "max", "sum", "avg", "median")
+}
+
+STANDARD_TEMPLATES = {
+    **{
+        symbol: f"({{0}} {symbol} {{1}})" for symbol in ("+", "-", "*", "=", "<>", "<", "<=", ">", ">=", "||")
+    },
+    **{
+        name: f"{name}({{all}})" for name in ("abs", "exp", "degrees", "radians", "sin", "cos", "tan", "atan")
+    },
+    **{
+        name: f"{name}({{all}})"
+        for name in ("atan2", "lower", "upper", "coalesce", "greatest", "least", "left")
+    },
+    **{test: f"({{0}} {test})" for test in ("IS NULL", "IS TRUE", "IS FALSE")},
+    **{f"aggregate {name}": f"{sql}({{0}})" for name, sql in _AGGREGATES.items()},
+    **{f"aggregate {name} distinct": f"{sql}(DISTINCT {{0}})" for name, sql in _AGGREGATES.items()},
+    "aggregate integer sum": "CAST(sum({0}) AS BIGINT)",
+    "aggregate integer sum distinct": "CAST(sum(DISTINCT {0}) AS BIGINT)",
+    "NOT": "(NOT {0})",
+    "BETWEEN": "({0} BETWEEN {1} AND {2})",
+    "flag": "CAST({0} AS INTEGER)",
+    "whole": "{0}",
+    "negative": "(- {0})",
+    "/": "({0} / nullif({1}, 0))",
+    "%": "({0} % nullif({1}, 0))",
+    "integer %": "({0} % nullif({1}, 0))",
+    "integer truncate": "({0} - {0} % {1})",
+    "integer round": "({0} - {0} % {1} + CASE WHEN abs({0} % {1}) * 2 >= {1} THEN CASE WHEN {0} < 0 THEN - {1} "
+    "ELSE {1} END ELSE 0 END)",
+    "floor": "(floor({0}) + 0e0)",
+    "ceiling": "(ceil({0}) + 0e0)",
+    "round": _decimal_rounding("CASE WHEN (BELOW + 0.5e0) * {2} / {1} <= abs({0}) THEN 1 ELSE 0 END"),
+    "truncate": _decimal_rounding(
+        "CASE WHEN (BELOW + 1) * {2} / {1} <= abs({0}) THEN 1 WHEN BELOW * {2} / {1} > abs({0}) THEN -1 ELSE 0 END"
+    ),
+    "scale": "CASE WHEN {0} > 0 THEN power(10e0, least({0}, 308)) WHEN {0} <= 0 THEN 1e0 END",
+    "sign": "CAST(sign({0}) AS DOUBLE)",
+    "sqrt": "CASE WHEN {0} >= 0 THEN sqrt({0}) END",
+    "ln": "CASE WHEN {0} > 0 THEN ln({0}) END",
+    "log10": "CASE WHEN {0} > 0 THEN log10({0}) END",
+    "power": "CASE WHEN {0} > 0 OR {0} = 0 AND {1} >= 0 OR {0} < 0 AND {1} % 1 = 0 THEN power({0}, {1}) END",
+    "asin": _arc("asin"),
+    "acos": _arc("acos"),
+    "cot": "(1e0 / nullif(tan({0}), 0))",
+    "gauss": "(sqrt(-2 * ln(1 - {0})) * cos(radians(360 * {1})))",
+    "at least 0": "CASE WHEN {0} < 0 THEN 0e0 ELSE {0} END",
+    "histogram cell": "CASE WHEN {0} >= {2} THEN {3} + 1 WHEN {0} >= {1} THEN "
+    "least(CAST(floor(({0} - {1}) * {3} / ({2} - {1})) AS INTEGER), {3} - 1) + 1 ELSE 0 END",
+    "distance": _DISTANCE,
+    "cap area": "(4 * pi() * power(degrees(sin(radians(least({0}, 180e0)) / 2)), 2))",
+    "room in circle": "CASE WHEN {0} >= 180 AND {1} >= 0 THEN 180e0 ELSE {0} - {1} END",
+}
+
+
+def shape_templates(array: str) -> dict[str, str]:
+    """Points and circles as DALI 1.1 section 3.3 has them. `array` is a template with `{}` for the elements."""
+    sound = "abs({0}) < 1e9 AND abs({1}) <= 90"
+    point = array.replace("{}", f"{_LONGITUDE}, {{1}}")
+    circle = array.replace("{}", f"{_LONGITUDE}, {{1}}, least({{2}}, 180e0)")
+    return {
+        "array": array.replace("{}", "{all}"),
+        "point": f"CASE WHEN {sound} THEN {point} END",
+        "circle": f"CASE WHEN {sound} AND {{2}} >= 0 THEN {circle} END",
+    }

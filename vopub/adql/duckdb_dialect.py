@@ -1,0 +1,70 @@
+"""SQL for DuckDB."""
+
+from collections.abc import Callable, Sequence
+
+from vopub.adql.dialect import STANDARD_TEMPLATES, Dialect, shape_templates
+from vopub.names import delimited
+
+
+def _bind(values: Sequence[str], body: Callable[[Sequence[str]], str], variable: str) -> str:
+    members = ", ".join(f"'a{index}': {value}" for index, value in enumerate(values))
+    names = [f"{variable}.a{index}" for index in range(len(values))]
+    return f"list_transform([{{{members}}}], lambda {variable}: {body(names)})[1]"
+
+
+def _checked_text(pattern: str, what: str) -> str:
+    """DuckDB alone would also read 1_000, 0x10 and nan, and would round 2.5 to an integer."""
+    refusal = f"error('vopub: CAST cannot read ''' || left({{0}}, 60) || ''' as {what}.')"
+    return rf"CASE WHEN NOT regexp_full_match({{0}}, '\s*[-+]?{pattern}\s*') THEN {refusal} ELSE {{0}} END"
+
+
+_WORDS = r"list_filter(regexp_split_to_array(lower({}), '[^\pL\pN]+'), lambda word: word <> '')"
+
+DUCKDB = Dialect(
+    name="DuckDB",
+    types={
+        "boolean": "BOOLEAN",
+        "unsignedByte": "UTINYINT",
+        "short": "SMALLINT",
+        "int": "INTEGER",
+        "long": "BIGINT",
+        "float": "FLOAT",
+        "double": "DOUBLE",
+        "char": "VARCHAR",
+        "unicodeChar": "VARCHAR",
+    },
+    array_type="{}[]",
+    identifier=delimited,
+    string=lambda text: "'" + text.replace("'", "''") + "'",
+    bind=_bind,
+    named_query="{} AS MATERIALIZED ({})",
+    templates={
+        **STANDARD_TEMPLATES,
+        **shape_templates("[{}]"),
+        "LIKE": "({0} LIKE {1})",
+        "ILIKE": "({0} ILIKE {1})",
+        "integer /": "({0} // nullif({1}, 0))",
+        "random": "random()",
+        "unnest": "unnest({0})",
+        "element": "{0}[CASE WHEN {1} > 0 THEN {1} END]",
+        "of length": "CASE WHEN len({0}) = {1} THEN {0} END",
+        "text": "CAST({0} AS VARCHAR)",
+        "array text": "array_to_string(list_transform({0}, lambda x: coalesce(CAST(x AS VARCHAR), 'NaN')), ' ')",
+        "as decimal": "CAST(CAST({0} AS VARCHAR) AS DOUBLE)",
+        "integer text": _checked_text("[0-9]+", "an integer"),
+        "real text": _checked_text(r"([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?", "a number"),
+        "numbers of text": r"CAST(regexp_split_to_array(trim({0}), '\s+') AS DOUBLE[])",
+        "instant": "CAST({0} AS TIMESTAMP)",
+        "timestamp text": "replace(CAST({0} AS VARCHAR), ' ', 'T')",
+        "mjd": "(epoch_us({0}) / 86400e6 + 40587)",
+        "has words": f"(len({_WORDS.format('{1}')}) > 0 AND "
+        f"list_has_all({_WORDS.format('{0}')}, {_WORDS.format('{1}')}))",
+        "has item": "list_contains(string_split(lower({0}), '#'), lower({1}))",
+        "aggregate joined": "coalesce(string_agg({0}, {1}), '')",
+        "aggregate joined distinct": "coalesce(string_agg(DISTINCT {0}, {1}), '')",
+        "aggregate tally": "histogram({0})",
+        "tally as array": "list_transform(range({1}), lambda i: CAST(coalesce({0}[i], 0) AS INTEGER))",
+        "cell at order": "CASE WHEN {1} BETWEEN 0 AND 29 THEN {0} >> (58 - 2 * {1}) END",
+        "join key": "(({0} >> (58 - 2 * {1})) + (CAST(4 AS BIGINT) << (2 * {1})))",
+    },
+)

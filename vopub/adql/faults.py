@@ -1,0 +1,65 @@
+"""Turn a fault at an offset in a query into an error with line, column and caret."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from vopub.errors import QueryError
+
+MAX_LENGTH = 2_000_000
+MAX_DEPTH = 120
+_EXCERPT_WIDTH = 100
+
+
+class Fault(Exception):
+    """What is wrong at one offset of the query's text."""
+
+    def __init__(self, at: int, message: str, remedy: str = "") -> None:
+        super().__init__(message)
+        self.at, self.message, self.remedy = at, message, remedy
+
+
+def too_deep(at: int) -> Fault:
+    return Fault(
+        at,
+        f"the query is nested deeper than the limit of {MAX_DEPTH} levels.",
+        "Each operator in a chain counts as a level, except AND and OR. Split the expression with WITH.",
+    )
+
+
+def shortened(text: str) -> str:
+    """Text from a query, made fit to quote in a message."""
+    return _printable(text if len(text) <= 60 else text[:57] + "...")
+
+
+def place(text: str, at: int) -> str:
+    return f"line {text.count(chr(10), 0, at) + 1}, column {at - text.rfind(chr(10), 0, at)}"
+
+
+@contextmanager
+def located(text: str) -> Iterator[None]:
+    """Report faults within the block as QueryError."""
+    try:
+        yield
+    except RecursionError:
+        raise _error(text, too_deep(0)) from None
+    except Fault as fault:
+        raise _error(text, fault) from None
+
+
+def _error(text: str, fault: Fault) -> QueryError:
+    message = f"{fault.message}\n{_excerpt(text, fault.at)}" if text.strip() else fault.message
+    return QueryError(message, place=place(text, fault.at), remedy=fault.remedy)
+
+
+def _excerpt(text: str, at: int) -> str:
+    line_start = text.rfind("\n", 0, at) + 1
+    line_end = text.find("\n", at) if "\n" in text[at:] else len(text)
+    start = line_start if line_end - line_start <= _EXCERPT_WIDTH else max(line_start, at - 60)
+    end = min(line_end, start + _EXCERPT_WIDTH)
+    lead, trail = "..." * (start > line_start), "..." * (end < line_end)
+    shown = _printable(text[start:end]).rstrip()
+    return f"    {lead}{shown}{trail}\n    {' ' * (len(lead) + at - start)}^"
+
+
+def _printable(text: str) -> str:
+    return "".join(character if character.isprintable() else " " for character in text)

@@ -1,0 +1,120 @@
+"""HEALPix, epochs and frames (UDF catalogue 1.2 sections 2.1 and 2.2)."""
+
+from dataclasses import replace
+
+from vopub.adql import kinds, shapes
+from vopub.adql.constants import kernel, number
+from vopub.adql.faults import Fault, shortened
+from vopub.adql.functions.definition import UDF_FEATURE, Call, Function
+from vopub.adql.functions.geometry import points_of, position_of
+from vopub.adql.functions.stcs import frame_labelled
+from vopub.adql.kinds import LONG, Kind, const, kind, op, real, widened
+from vopub.adql.mismatches import EPOCH_TOLERANCE_YR
+from vopub.adql.quantities import frame_name, julian_year
+from vopub.adql.tree import Const, Expr
+from vopub.descriptor.fields import CooSys
+from vopub.sky.frames import FRAMES
+from vopub.sky.healpix import INDEX_ORDER
+
+
+def _order(call: Call) -> Expr:
+    if not 0 <= (number(call.args[0]) or 0) <= INDEX_ORDER:
+        remedy = "The order is the first argument, and nside is 2 to its power."
+        raise Fault(call.at, f"a HEALPix order lies between 0 and {INDEX_ORDER}.", remedy)
+    return widened(call.args[0], "long")
+
+
+def _healpix_index(call: Call) -> Expr:
+    finest = kernel("cell", LONG, *shapes.position(points_of(call, call.args[1:])[0]))
+    return op("cell at order", replace(LONG, ucd="pos.healpix"), finest, _order(call))
+
+
+def _healpix_centre(call: Call) -> Expr:
+    return kernel("cell_centre", kinds.POINT, _order(call), widened(call.args[1], "long"))
+
+
+def _propagated(call: Call) -> Expr:
+    ra, dec, parallax, pmra, pmdec, velocity, start, end = call.args
+    if any(isinstance(arg, Const) and arg.value is None for arg in (ra, dec, start, end)):
+        remedy = "Only the parallax, the proper motions and the radial velocity may be NULL."
+        raise Fault(call.at, f"{call.name} needs a position and both epochs.", remedy)
+    coosys = position_of(call, ra, dec).field.coosys
+    for unit, args in (
+        ("mas", [parallax]),
+        ("mas/yr", [pmra, pmdec]),
+        ("km/s", [velocity]),
+        ("yr", [start, end]),
+    ):
+        call.expect_unit(unit, *args)
+    own, given = julian_year(coosys.epoch) if coosys and coosys.epoch else None, number(start)
+    is_misdated = own is not None and given is not None and abs(own - given) > EPOCH_TOLERANCE_YR
+    if coosys and is_misdated:
+        message = f"{call.name} starts from {given:g}, but these positions are at the epoch {coosys.epoch}."
+        call.context.warn(call.at, message, f"Write {own:.7g} as the seventh argument.")
+    year = number(end)
+    epoch = f"J{float(year)}" if year is not None and 0 < year < 1e15 and not is_misdated else None
+    field = replace(kinds.POINT, coosys=coosys and replace(coosys, epoch=epoch))
+    return kernel("propagate", field, *map(real, call.args))
+
+
+def _transformed(call: Call) -> Expr:
+    source, target, shape = _frame(call, 0), _frame(call, 1), call.args[2]
+    own = shape.field.coosys
+    if own and frame_name(own) != source.frame:
+        message = f"{call.name} converts from {source.frame}, but this geometry is in {frame_name(own)}."
+        remedy = (
+            f"Write '{own.frame}' first." if frame_name(own) == own.frame else "Use the table's ra and dec."
+        )
+        call.context.warn(call.at, message, remedy)
+    typed = {Kind.POINT: kinds.POINT, Kind.CIRCLE: kinds.CIRCLE}.get(kind(shape), kinds.POLYGON)
+    field = replace(typed, coosys=replace(target, epoch=own and own.epoch))
+    return kernel("transform", field, const(source.frame), const(target.frame), real(shape))
+
+
+def _frame(call: Call, index: int) -> CooSys:
+    name = call.text_literal(index, "GALACTIC")
+    coosys = frame_labelled(name) if name in FRAMES else None
+    if coosys is None:
+        raise Fault(call.at, f"there is no frame '{shortened(name)}'.", f"Write one of {', '.join(FRAMES)}.")
+    return coosys
+
+
+FUNCTIONS = (
+    Function(
+        "ivo_healpix_index",
+        ("hpxOrder INTEGER, long REAL, lat REAL", "hpxOrder INTEGER, p POINT"),
+        "BIGINT",
+        "The nested HEALPix cell of a position, at an order from 0 to 29.",
+        _healpix_index,
+        UDF_FEATURE,
+    ),
+    Function(
+        "ivo_healpix_center",
+        ("hpxOrder INTEGER, hpxIndex INTEGER",),
+        "POINT",
+        "The centre of a nested HEALPix cell.",
+        _healpix_centre,
+        UDF_FEATURE,
+    ),
+    Function(
+        "ivo_epoch_prop_pos",
+        (
+            "ra REAL, dec REAL, parallax REAL, pmra REAL, pmdec REAL, radial_velocity REAL, "
+            "ref_epoch REAL, out_epoch REAL",
+        ),
+        "POINT",
+        "The position at another epoch, for uniform motion in space. Units are deg, mas, mas/yr with "
+        "cos(dec) included, km/s and Julian years. A NULL parallax or motion counts as 0. A row without a "
+        "position or an epoch gives NULL.",
+        _propagated,
+        UDF_FEATURE,
+    ),
+    Function(
+        "ivo_geom_transform",
+        ("from_sys TEXT, to_sys TEXT, geo GEOMETRY",),
+        "GEOMETRY",
+        f"A geometry in another frame, one of {', '.join(FRAMES)}. FK4 is at B1950, the others at J2000.",
+        _transformed,
+        UDF_FEATURE,
+    ),
+)

@@ -1,0 +1,69 @@
+"""Functions that choose one of their arguments."""
+
+from collections.abc import Callable, Sequence
+
+from vopub.adql import kinds
+from vopub.adql.context import Context
+from vopub.adql.functions.definition import Call, Function
+from vopub.adql.kinds import op, test
+from vopub.adql.mismatches import check_alike
+from vopub.adql.quantities import either
+from vopub.adql.tree import Expr
+from vopub.adql.unify import common, comparable
+from vopub.descriptor.fields import Field
+
+
+def alternatives(context: Context, at: int, parts: Sequence[Expr], what: str) -> tuple[list[Expr], Field]:
+    """Values of which a row takes one, in their common type, and the field of the result."""
+    values, typed = common(at, parts, what)
+    check_alike(context, at, parts, "put into one column")
+    return values, typed if typed is kinds.UNTYPED else either(parts, typed)
+
+
+def _choice(primitive: str) -> Callable[[Call], Expr]:
+    def build(call: Call) -> Expr:
+        values, field = alternatives(call.context, call.at, call.args, f"the arguments of {call.name}")
+        return values[0] if len(values) == 1 or field is kinds.UNTYPED else op(primitive, field, *values)
+
+    return build
+
+
+def _null_if(call: Call) -> Expr:
+    value = call.args[0]
+    if value.field is kinds.UNTYPED:
+        return value
+    is_equal = test("=", *comparable(call.at, call.args))
+    return op("case", value.field, is_equal, kinds.typed_like(kinds.const(None), value.field), value)
+
+
+FUNCTIONS = (
+    Function(
+        "COALESCE",
+        ("x ANY, ...",),
+        "ANY",
+        "The first argument that is not NULL.",
+        _choice("coalesce"),
+        "features-adql-conditional",
+    ),
+    Function(
+        "GREATEST",
+        ("x SCALAR, ...",),
+        "SCALAR",
+        "The greatest argument that is not NULL. This is an extension.",
+        _choice("greatest"),
+    ),
+    Function(
+        "LEAST",
+        ("x SCALAR, ...",),
+        "SCALAR",
+        "The least argument that is not NULL. This is an extension.",
+        _choice("least"),
+    ),
+    Function(
+        "NULLIF",
+        ("x SCALAR, y SCALAR",),
+        "SCALAR",
+        "NULL if x equals y, else x. This is an extension.",
+        _null_if,
+    ),
+)

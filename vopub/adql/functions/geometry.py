@@ -1,0 +1,208 @@
+"""The geometrical functions (ADQL 2.1 section 4.2)."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from vopub.adql import kinds, shapes
+from vopub.adql.constants import kernel, number
+from vopub.adql.functions import stcs
+from vopub.adql.functions.definition import GEOMETRY_FEATURE, Call, Function
+from vopub.adql.kinds import DOUBLE, INT, Kind, const, kind, op, real
+from vopub.adql.mismatches import check_same_system, spoken
+from vopub.adql.quantities import frame_name
+from vopub.adql.tree import Const, Expr, Op, refs
+
+_AXES = {
+    "GALACTIC": ("pos.galactic.lon", "pos.galactic.lat"),
+    "ECLIPTIC": ("pos.ecliptic.lon", "pos.ecliptic.lat"),
+    "SUPERGALACTIC": ("pos.supergalactic.lon", "pos.supergalactic.lat"),
+}
+_EQUATORIAL = ("pos.eq.ra", "pos.eq.dec")
+_LONGITUDES, _LATITUDES = zip(_EQUATORIAL, *_AXES.values(), strict=True)
+_AREA = replace(DOUBLE, unit="deg**2", ucd="phys.angArea")
+
+
+def position_of(call: Call, lon: Expr, lat: Expr) -> Expr:
+    """The point at two coordinates, in their frame. A label does not convert them (TAP 1.1 section 2.7.2)."""
+    call.expect_unit("deg", lon, lat)
+    if (lon.field.ucd or "").startswith(_LATITUDES) and (lat.field.ucd or "").startswith(_LONGITUDES):
+        message = f"{call.name} has a latitude first and a longitude second."
+        call.context.warn(call.at, message, f"Write {spoken(lat)} before {spoken(lon)}.")
+    if lon.field.coosys and lat.field.coosys:
+        check_same_system(call.context, call.at, lon.field.coosys, lat.field.coosys, "paired")
+    return _labelled(call, shapes.point(call.at, lon, lat, lon.field.coosys or lat.field.coosys))
+
+
+def _labelled(call: Call, point: Expr) -> Expr:
+    own, label = point.field.coosys, stcs.frame_labelled(call.label)
+    if own and label and not _nearly_one_frame(own.frame, label.frame):
+        call.context.warn(
+            call.at,
+            f"the label '{label.frame}' does not convert these coordinates, which are in {frame_name(own)}.",
+            f"Write ivo_geom_transform('{own.frame}', '{label.frame}', POINT(...)) to convert.",
+        )
+    return kinds.described(point, replace(point.field, coosys=own or label))
+
+
+def _nearly_one_frame(first: str, second: str) -> bool:
+    """Clients label every cone ICRS, which is within 0.03 arcsec of FK5."""
+    return first == second or {first, second} == {"ICRS", "FK5"}
+
+
+def points_of(call: Call, args: Sequence[Expr]) -> list[Expr]:
+    """Arguments that are points, or pairs of coordinates, as points."""
+    if kind(args[0]) is Kind.POINT:
+        return [_labelled(call, arg) for arg in args]
+    return [position_of(call, lon, lat) for lon, lat in zip(args[::2], args[1::2], strict=True)]
+
+
+def _circle(call: Call) -> Expr:
+    call.expect_unit("deg", call.args[-1])
+    return shapes.circle(call.at, points_of(call, call.args[:-1])[0], call.args[-1])
+
+
+def _box(call: Call) -> Expr:
+    call.expect_unit("deg", *call.args[-2:])
+    return shapes.box(call.at, points_of(call, call.args[:-2])[0], *call.args[-2:])
+
+
+def _matched(call: Call, first: Expr, second: Expr) -> None:
+    call.context.is_spatial = True
+    one, other = first.field.coosys, second.field.coosys
+    if one and other:
+        if not (refs(first) and refs(second)) and _nearly_one_frame(one.frame, other.frame):
+            other = replace(one, epoch=other.epoch)
+        check_same_system(call.context, call.at, one, other, "matched")
+
+
+def _predicate(condition: Callable[[Expr, Expr], Expr]) -> Callable[[Call], Expr]:
+    def build(call: Call) -> Expr:
+        _matched(call, *call.args)
+        if condition is shapes.contains and kind(call.args[0]) is not Kind.POINT is kind(call.args[1]):
+            message = (
+                "CONTAINS asks whether its first argument lies within the second, which is a point here."
+            )
+            call.context.warn(call.at, message, "Put the point first.")
+        return op("flag", INT, condition(*call.args))
+
+    return build
+
+
+def _distance(call: Call) -> Expr:
+    first, second = points_of(call, call.args)
+    _matched(call, first, second)
+    return shapes.distance(first, second)
+
+
+def _area(call: Call) -> Expr:
+    (shape,) = call.args
+    if kind(shape) is Kind.POLYGON:
+        return kernel("polygon_area", _AREA, real(shape))
+    radius = shapes.part(shape, 3) if kind(shape) is Kind.CIRCLE else const(0.0)
+    return op(
+        "case", _AREA, kinds.test("IS NULL", shape), Const(None, DOUBLE), op("cap area", DOUBLE, radius)
+    )
+
+
+def _centroid(call: Call) -> Expr:
+    (shape,) = call.args
+    field = replace(kinds.POINT, coosys=shape.field.coosys)
+    if kind(shape) is Kind.POLYGON:
+        return kernel("polygon_centroid", field, real(shape))
+    return op("point", field, *shapes.position(shape))
+
+
+def _coordinate(index: int) -> Callable[[Call], Expr]:
+    def build(call: Call) -> Expr:
+        (point,) = call.args
+        coosys = point.field.coosys
+        ucd = coosys and _AXES.get(coosys.frame, _EQUATORIAL)[index - 1]
+        field = replace(shapes.DEGREES, ucd=ucd, coosys=coosys)
+        if isinstance(point, Const):
+            return kinds.described(shapes.part(point, index), field)
+        if isinstance(point, Op) and point.name == "point":
+            lon, lat = map(number, point.args)
+            if lon is not None and lat is not None:
+                return Const((float(lon) % 360, float(lat))[index - 1], field)
+        return op("element", field, real(point), const(index))
+
+    return build
+
+
+def _coordinate_system(call: Call) -> Expr:
+    coosys = call.args[0].field.coosys
+    return Const(coosys.frame if coosys else "UNKNOWN", replace(kinds.TEXT, ucd="pos.frame"))
+
+
+def _geometry(
+    name: str, result: str, description: str, build: Callable[[Call], Expr], *forms: str
+) -> Function:
+    labelled = name in ("POINT", "CIRCLE", "BOX", "POLYGON")
+    return Function(name, forms, result, description, build, GEOMETRY_FEATURE, labelled=labelled)
+
+
+FUNCTIONS = (
+    _geometry(
+        "POINT", "POINT", "A position.", lambda call: position_of(call, *call.args), "lon REAL, lat REAL"
+    ),
+    _geometry(
+        "CIRCLE",
+        "CIRCLE",
+        "All within a radius of a position.",
+        _circle,
+        "lon REAL, lat REAL, radius REAL",
+        "centre POINT, radius REAL",
+    ),
+    _geometry(
+        "BOX",
+        "POLYGON",
+        "A rectangle with great circles as its sides. It is not a range of coordinates.",
+        _box,
+        "lon REAL, lat REAL, width REAL, height REAL",
+        "centre POINT, width REAL, height REAL",
+    ),
+    _geometry(
+        "POLYGON",
+        "POLYGON",
+        "The smaller part of the sky within great-circle edges, which may run either way and be concave.",
+        lambda call: shapes.polygon(points_of(call, call.args)),
+        "lon1 REAL, lat1 REAL, lon2 REAL, lat2 REAL; lon3 REAL, lat3 REAL, ...",
+        "a POINT, b POINT; c POINT, ...",
+    ),
+    _geometry(
+        "REGION",
+        "GEOMETRY",
+        "A Position, Circle, Box or Polygon in STC-S, such as 'Circle ICRS 10 20 0.5'.",
+        lambda call: stcs.region(call.at, call.text_literal(0, "Circle ICRS 10 20 0.5")),
+        "stcs TEXT",
+    ),
+    _geometry(
+        "CONTAINS",
+        "INTEGER",
+        "1 if the first geometry lies wholly within the second, else 0. The edge counts as inside.",
+        _predicate(shapes.contains),
+        "inner GEOMETRY, outer GEOMETRY",
+    ),
+    _geometry(
+        "INTERSECTS",
+        "INTEGER",
+        "1 if two geometries have a point in common, else 0.",
+        _predicate(shapes.intersects),
+        "a GEOMETRY, b GEOMETRY",
+    ),
+    _geometry(
+        "DISTANCE",
+        "REAL",
+        "The angle between two positions, in degrees.",
+        _distance,
+        "a POINT, b POINT",
+        "lon1 REAL, lat1 REAL, lon2 REAL, lat2 REAL",
+    ),
+    _geometry("AREA", "REAL", "The area in square degrees.", _area, "shape GEOMETRY"),
+    _geometry("CENTROID", "POINT", "The centre of mass of the area.", _centroid, "shape GEOMETRY"),
+    _geometry("COORD1", "REAL", "The longitude, from 0 up to 360.", _coordinate(1), "p POINT"),
+    _geometry("COORD2", "REAL", "The latitude.", _coordinate(2), "p POINT"),
+    _geometry(
+        "COORDSYS", "TEXT", "The frame, such as ICRS, or UNKNOWN.", _coordinate_system, "shape GEOMETRY"
+    ),
+)

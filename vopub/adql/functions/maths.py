@@ -1,0 +1,182 @@
+"""Mathematical and trigonometric functions (ADQL 2.1 section 2.3)."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+from vopub.adql import kinds
+from vopub.adql.constants import number
+from vopub.adql.faults import Fault, shortened
+from vopub.adql.functions.definition import Call, Function
+from vopub.adql.kinds import DOUBLE, LONG, Kind, const, kind, op, real
+from vopub.adql.mismatches import check_alike, spoken
+from vopub.adql.quantities import factor_between, same_quantity, unit_product
+from vopub.adql.tree import Expr
+from vopub.descriptor.units import is_vounit, vounit_spelling
+
+_RADIANS = replace(DOUBLE, unit="rad")
+
+
+def _plain(primitive: str) -> Callable[[Call], Expr]:
+    return lambda call: op(primitive, DOUBLE, *map(real, call.args))
+
+
+def _of_angle(primitive: str) -> Callable[[Call], Expr]:
+    def build(call: Call) -> Expr:
+        call.expect_unit("rad", *call.args)
+        return op(primitive, DOUBLE, real(call.args[0]))
+
+    return build
+
+
+def _to_angle(primitive: str) -> Callable[[Call], Expr]:
+    def build(call: Call) -> Expr:
+        check_alike(call.context, call.at, call.args, "divided")
+        return op(primitive, _RADIANS, *map(real, call.args))
+
+    return build
+
+
+def _angle_conversion(primitive: str, source: str, target: str) -> Callable[[Call], Expr]:
+    def build(call: Call) -> Expr:
+        (angle,) = call.args
+        call.expect_unit(source, angle)
+        if angle.field.unit not in (None, source):
+            return op(primitive, DOUBLE, real(angle))
+        return op(primitive, replace(same_quantity(angle.field, DOUBLE), unit=target), real(angle))
+
+    return build
+
+
+def _absolute(call: Call) -> Expr:
+    (value,) = call.args
+    wide = kinds.widened(value, "long") if kind(value) is Kind.INTEGER else real(value)
+    return op("abs", replace(LONG, datatype=wide.field.datatype, unit=value.field.unit), wide)
+
+
+def _square_root(call: Call) -> Expr:
+    (value,) = call.args
+    return op("sqrt", replace(DOUBLE, unit=unit_product((value.field.unit, 0.5))), real(value))
+
+
+def _power(call: Call) -> Expr:
+    base, exponent = call.args
+    power = number(exponent)
+    unit = None if power is None else unit_product((base.field.unit, power))
+    return op("power", replace(DOUBLE, unit=unit), real(base), real(exponent))
+
+
+def remainder(dividend: Expr, divisor: Expr) -> Expr:
+    if kind(dividend) is Kind.INTEGER and kind(divisor) is Kind.INTEGER:
+        wide = (kinds.widened(part, "long") for part in (dividend, divisor))
+        return op("integer %", replace(LONG, unit=dividend.field.unit), *wide)
+    return op("%", replace(DOUBLE, unit=dividend.field.unit), real(dividend), real(divisor))
+
+
+def _rounding(primitive: str) -> Callable[[Call], Expr]:
+    def build(call: Call) -> Expr:
+        value, digits = (*call.args, const(0))[:2]
+        places = number(digits)
+        if value.field.datatype == "long" and places is not None and places >= -18:
+            # A double would lose digits of an identifier. In arithmetic, `whole` still acts as a real number.
+            field = same_quantity(value.field, LONG)
+            if places < 0:
+                value = op(f"integer {primitive}", field, value, const(10 ** -int(places)))
+            return op("whole", field, value)
+        field = same_quantity(value.field, DOUBLE)
+        if value.field.datatype == "float" and primitive in ("round", "truncate"):
+            value = op("as decimal", DOUBLE, value)
+        if primitive in ("floor", "ceiling"):
+            return op(primitive, field, real(value))
+        if places is None:
+            up, down = (op("scale", DOUBLE, d) for d in (real(digits), op("negative", DOUBLE, real(digits))))
+            return op(primitive, field, real(value), up, down)
+        scale, one = const(float(10 ** min(abs(int(places)), 308))), const(1.0)
+        return op(primitive, field, real(value), *((scale, one) if places > 0 else (one, scale)))
+
+    return build
+
+
+def _in_unit(call: Call) -> Expr:
+    """ADQL 2.1 section 4.9.1."""
+    value, target = call.args[0], call.text_literal(1, "mas")
+    source = value.field.unit
+    if not is_vounit(target):
+        spelling = vounit_spelling(target)
+        remedy = f"Write '{spelling}'." if spelling else "Write one such as 'mas', 'km/s' or 'deg**2'."
+        raise Fault(call.at, f"'{shortened(target)}' is not a VOUnit.", remedy)
+    if not source:
+        subject = "this value" if spoken(value) == "..." else spoken(value)
+        raise Fault(
+            call.at,
+            f"{subject} has no known unit, so IN_UNIT cannot convert it.",
+            "Convert the columns before you multiply them by a number, or multiply by the factor yourself.",
+        )
+    factor = factor_between(source, target)
+    if factor is None:
+        raise Fault(
+            call.at, f"{source} cannot be converted to {target}.", "Name a unit of the same dimension."
+        )
+    field = replace(same_quantity(value.field, DOUBLE), unit=target)
+    divisor = float(f"{1 / factor:.9g}")
+    if factor < 1 and math.isfinite(divisor) and factor == 1 / divisor:
+        return op("/", field, real(value), const(divisor))
+    return op("*", field, real(value), const(factor))
+
+
+def _real(name: str, description: str, build: Callable[[Call], Expr], *forms: str) -> Function:
+    return Function(name, forms or ("x REAL",), "REAL", description, build)
+
+
+_DIGITS = ("x REAL", "x REAL, digits INTEGER")
+
+FUNCTIONS = (
+    _real("ABS", "The absolute value. That of an integer is an integer.", _absolute),
+    _real("CEILING", "The least whole number that is not less than x.", _rounding("ceiling")),
+    _real("FLOOR", "The greatest whole number that is not greater than x.", _rounding("floor")),
+    _real(
+        "ROUND",
+        "x rounded as a decimal number, with halves away from zero. Negative digits round to tens and so on.",
+        _rounding("round"),
+        *_DIGITS,
+    ),
+    _real("TRUNCATE", "x as a decimal number, cut after so many digits.", _rounding("truncate"), *_DIGITS),
+    _real(
+        "MOD",
+        "The remainder of x / y, with the sign of x. That of two integers is an integer.",
+        lambda call: remainder(*call.args),
+        "x REAL, y REAL",
+    ),
+    _real("SQRT", "The square root.", _square_root),
+    _real("POWER", "x to the power y.", _power, "x REAL, y REAL"),
+    _real("EXP", "e to the power x.", _plain("exp")),
+    _real("LOG", "The natural logarithm.", _plain("ln")),
+    _real("LOG10", "The logarithm to base 10.", _plain("log10")),
+    _real("SIGN", "-1, 0 or 1. This is an extension.", _plain("sign")),
+    _real("PI", "The number 3.14159...", lambda call: const(math.pi), ""),
+    _real(
+        "RAND",
+        "A random number from 0 up to 1. The seed has no effect.",
+        lambda call: op("random", DOUBLE),
+        "",
+        "seed REAL",
+    ),
+    _real("DEGREES", "An angle in radians, as degrees.", _angle_conversion("degrees", "rad", "deg")),
+    _real("RADIANS", "An angle in degrees, as radians.", _angle_conversion("radians", "deg", "rad")),
+    _real("SIN", "The sine of an angle in radians.", _of_angle("sin")),
+    _real("COS", "The cosine of an angle in radians.", _of_angle("cos")),
+    _real("TAN", "The tangent of an angle in radians.", _of_angle("tan")),
+    _real("COT", "The cotangent of an angle in radians.", _of_angle("cot")),
+    _real("ASIN", "The arc sine, in radians.", _to_angle("asin")),
+    _real("ACOS", "The arc cosine, in radians.", _to_angle("acos")),
+    _real("ATAN", "The arc tangent, in radians.", _to_angle("atan")),
+    _real("ATAN2", "The angle of the direction (x, y), in radians.", _to_angle("atan2"), "y REAL, x REAL"),
+    Function(
+        "IN_UNIT",
+        ("x REAL, unit TEXT",),
+        "REAL",
+        "x converted from its own unit to another VOUnit.",
+        _in_unit,
+        "features-adql-unit",
+    ),
+)

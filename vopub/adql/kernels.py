@@ -1,0 +1,219 @@
+"""The functions that SQL cannot express, over whole Arrow arrays. An engine registers those a query needs."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import hpgeom
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from vopub.sky import cover, healpix, polygons
+from vopub.sky.frames import SkyFrame, transform
+from vopub.sky.motion import propagate
+from vopub.sky.sexagesimal import read_sexagesimal
+from vopub.sky.vectors import Floats, to_angles, to_vectors, wrapped
+
+ARROW_TYPES = {
+    "BOOLEAN": pa.bool_(),
+    "BIGINT": pa.int64(),
+    "DOUBLE": pa.float64(),
+    "VARCHAR": pa.string(),
+    "DOUBLE[]": pa.list_(pa.float64()),
+    "BIGINT[]": pa.list_(pa.int64()),
+}
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """`function` maps Arrow arrays to an Arrow array, and sees the NULLs."""
+
+    name: str
+    parameters: tuple[str, ...]
+    result: str
+    function: Callable[..., pa.Array]
+
+
+def _kernel(function: Callable[..., pa.Array], parameters: str, result: str) -> Kernel:
+    def run(*arrays: Any) -> pa.Array:
+        whole = [array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array for array in arrays]
+        types = parameters.split()
+        given = [_floats(a) if kind == "DOUBLE" else a for a, kind in zip(whole, types, strict=True)]
+        with np.errstate(all="ignore"):
+            return function(*given)
+
+    return Kernel(f"vopub{function.__name__}", tuple(parameters.split()), result, run)
+
+
+def _floats(array: pa.Array) -> Floats:
+    floats: Floats = array.cast(pa.float64()).to_numpy(zero_copy_only=False)
+    return floats
+
+
+def _numbers(values: Floats) -> pa.Array:
+    return pa.array(values, mask=np.isnan(values))
+
+
+def _lists(values: NDArray[Any], lengths: NDArray[Any], missing: NDArray[Any] | None = None) -> pa.Array:
+    offsets = pa.array(np.concatenate([[0], np.cumsum(lengths)]), pa.int32())
+    return pa.ListArray.from_arrays(offsets, values, mask=None if missing is None else pa.array(missing))
+
+
+def _coordinates(lon: Floats, lat: Floats) -> pa.Array:
+    """Points, or polygons if there is a second axis."""
+    rows = np.stack([lon, lat], axis=-1).reshape(len(lon), 2 * int(np.prod(lon.shape[1:])))
+    missing = np.isnan(rows).any(axis=1)
+    return _lists(rows[~missing].ravel(), np.where(missing, 0, rows.shape[1]), missing)
+
+
+def _on_sphere(lat: Floats) -> Floats:
+    return np.where(np.abs(lat) <= 90, lat, np.nan)
+
+
+def _sizes(shapes: pa.Array) -> NDArray[np.int64]:
+    sizes: NDArray[np.int64] = pc.list_value_length(shapes).fill_null(0).to_numpy().astype(np.int64)
+    return sizes
+
+
+def _polygon_groups(*columns: pa.Array) -> Iterator[tuple[NDArray[np.int64], list[Floats]]]:
+    """Rows whose polygons have the same numbers of vertices, and those polygons. Unsound ones are left out."""
+    sizes = np.stack([_sizes(column) for column in columns], axis=1)
+    for group in np.unique(sizes[((sizes >= 6) & (sizes % 2 == 0)).all(axis=1)], axis=0):
+        rows = np.flatnonzero((sizes == group).all(axis=1))
+        flat = [_floats(column.take(rows).flatten()).reshape(len(rows), -1) for column in columns]
+        sound = np.all([np.isfinite(f[:, 0::2] + _on_sphere(f[:, 1::2])).all(axis=1) for f in flat], axis=0)
+        if sound.any():
+            flat = [f[:1] if (f == f[0]).all() else f[sound] for f in flat]
+            yield rows[sound], [to_vectors(f[:, 0::2], f[:, 1::2]) for f in flat]
+
+
+def _for_polygons(function: Callable[..., Any], *columns: pa.Array, shape: tuple[int, ...] = ()) -> Floats:
+    found = np.full((len(columns[0]), *shape), np.nan)
+    for rows, vertices in _polygon_groups(*columns):
+        found[rows] = function(*vertices)
+    return found
+
+
+def _truths(values: Floats) -> pa.Array:
+    return pa.array(values == 1, mask=np.isnan(values))
+
+
+def _polygon(shapes: pa.Array) -> pa.Array:
+    """Vertices as DALI 1.1 section 3.3.7 orders them: anticlockwise as seen from the centre of the sphere."""
+    area, sizes = _for_polygons(polygons.signed_area_sr, shapes), _sizes(shapes)
+    missing = np.isnan(area)
+    vertices = _floats(shapes.filter(pa.array(~missing)).flatten()).reshape(-1, 2)
+    counts = np.where(missing, 0, sizes // 2)
+    first, count = np.repeat(np.cumsum(counts) - counts, counts), np.repeat(counts, counts)
+    index = np.arange(len(vertices))
+    vertices = vertices[np.where(np.repeat(area > 0, counts), first + (first - index) % count, index)]
+    return _lists(np.column_stack([wrapped(vertices[:, 0]), vertices[:, 1]]).ravel(), 2 * counts, missing)
+
+
+def _box(lon: Floats, lat: Floats, width: Floats, height: Floats) -> pa.Array:
+    fits = (np.minimum(width, height) >= 0) & (np.maximum(width, height) < 180)
+    return _coordinates(*to_angles(polygons.box(lon, _on_sphere(lat), np.where(fits, width, np.nan), height)))
+
+
+def _polygon_distance(lon: Floats, lat: Floats, shapes: pa.Array) -> pa.Array:
+    found, points = np.full(len(lon), np.nan), to_vectors(lon, _on_sphere(lat))
+    for rows, (vertices,) in _polygon_groups(shapes):
+        found[rows] = np.degrees(polygons.signed_distance_rad(points[rows], vertices))
+    return _numbers(found)
+
+
+def _polygon_area(shapes: pa.Array) -> pa.Array:
+    return _numbers(np.abs(_for_polygons(polygons.signed_area_sr, shapes)) * np.degrees(1) ** 2)
+
+
+def _polygon_centroid(shapes: pa.Array) -> pa.Array:
+    return _coordinates(*to_angles(_for_polygons(polygons.centroid, shapes, shape=(3,))))
+
+
+def _polygon_radius(shapes: pa.Array) -> pa.Array:
+    radii = _for_polygons(lambda given: polygons.bounding_radius_rad(given, polygons.centroid(given)), shapes)
+    return _numbers(np.degrees(radii))
+
+
+def _polygons_intersect(first: pa.Array, second: pa.Array) -> pa.Array:
+    return _truths(_for_polygons(polygons.intersects, first, second))
+
+
+def _polygon_within(inner: pa.Array, outer: pa.Array) -> pa.Array:
+    return _truths(_for_polygons(polygons.contains, inner, outer))
+
+
+def _cell(lon: Floats, lat: Floats) -> pa.Array:
+    found = healpix.cells(lon, lat)
+    return pa.array(found, mask=found < 0)
+
+
+def _cell_centre(order: pa.Array, cell: pa.Array) -> pa.Array:
+    orders, cells = order.fill_null(-1).to_numpy(), cell.fill_null(-1).to_numpy()
+    valid = (orders >= 0) & (orders <= healpix.INDEX_ORDER)
+    valid &= (cells >= 0) & (cells < 12 << 2 * np.where(valid, orders, 0))
+    lon, lat = np.full((2, len(cells)), np.nan)
+    if valid.any():
+        lon[valid], lat[valid] = hpgeom.pixel_to_angle(1 << orders[valid], cells[valid])
+    return _coordinates(lon, lat)
+
+
+def _join_order(radius: Floats) -> pa.Array:
+    """Only even orders, so that radii of all sizes need few of them."""
+    return pa.array(cover.join_orders(radius) & ~1)
+
+
+def _join_keys(lon: Floats, lat: Floats, radius: Floats, order: pa.Array) -> pa.Array:
+    """Cells with their order, in the NUNIQ numbering of MOC 2.0 section 4.3.1."""
+    orders = order.fill_null(0).to_numpy()
+    cells = cover.join_cells(lon, lat, radius, orders)
+    return _lists((cells + (4 << 2 * orders)[:, None])[cells >= 0], (cells >= 0).sum(axis=1))
+
+
+def _propagate(ra: Floats, dec: Floats, *rest: Floats) -> pa.Array:
+    parallax, pmra, pmdec, velocity = (np.where(np.isnan(motion), 0, motion) for motion in rest[:4])
+    years = rest[5] - rest[4] + 0 * ra
+    return _coordinates(*propagate(ra + 0 * years, _on_sphere(dec), parallax, pmra, pmdec, velocity, years))
+
+
+def _transform(source: pa.Array, target: pa.Array, shapes: pa.Array) -> pa.Array:
+    """The frames are the same in all rows. The third number of a circle is its radius, which stays."""
+    if not len(shapes):
+        return shapes
+    sizes, values = _sizes(shapes), _floats(shapes.flatten()).copy()
+    place = np.arange(len(values)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
+    lat = np.flatnonzero(place % 2 == 1)
+    frames = SkyFrame(source[0].as_py()), SkyFrame(target[0].as_py())
+    values[lat - 1], values[lat] = transform(values[lat - 1], values[lat], *frames)
+    return _lists(values, sizes, sizes == 0)
+
+
+def _hms(texts: pa.Array) -> pa.Array:
+    return _numbers(read_sexagesimal(texts, hours=True))
+
+
+def _dms(texts: pa.Array) -> pa.Array:
+    return _numbers(read_sexagesimal(texts, hours=False))
+
+
+KERNELS = (
+    _kernel(_polygon, "DOUBLE[]", "DOUBLE[]"),
+    _kernel(_box, "DOUBLE DOUBLE DOUBLE DOUBLE", "DOUBLE[]"),
+    _kernel(_polygon_distance, "DOUBLE DOUBLE DOUBLE[]", "DOUBLE"),
+    _kernel(_polygon_area, "DOUBLE[]", "DOUBLE"),
+    _kernel(_polygon_centroid, "DOUBLE[]", "DOUBLE[]"),
+    _kernel(_polygon_radius, "DOUBLE[]", "DOUBLE"),
+    _kernel(_polygons_intersect, "DOUBLE[] DOUBLE[]", "BOOLEAN"),
+    _kernel(_polygon_within, "DOUBLE[] DOUBLE[]", "BOOLEAN"),
+    _kernel(_cell, "DOUBLE DOUBLE", "BIGINT"),
+    _kernel(_cell_centre, "BIGINT BIGINT", "DOUBLE[]"),
+    _kernel(_join_order, "DOUBLE", "BIGINT"),
+    _kernel(_join_keys, "DOUBLE DOUBLE DOUBLE BIGINT", "BIGINT[]"),
+    _kernel(_propagate, " ".join(["DOUBLE"] * 8), "DOUBLE[]"),
+    _kernel(_transform, "VARCHAR VARCHAR DOUBLE[]", "DOUBLE[]"),
+    _kernel(_hms, "VARCHAR", "DOUBLE"),
+    _kernel(_dms, "VARCHAR", "DOUBLE"),
+)
+KERNELS_BY_NAME = {kernel.name: kernel for kernel in KERNELS}

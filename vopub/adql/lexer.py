@@ -1,0 +1,97 @@
+"""Cut a query into the tokens of grammar.lark (ADQL 2.1 section 2.1)."""
+
+import re
+from collections.abc import Iterator, Mapping
+
+from lark import Token
+
+from vopub.adql.faults import Fault, shortened
+from vopub.names import RESERVED
+
+_TOKEN = re.compile(
+    r"""(?P<blank>[\s\ufeff]+|--[^\r\n]*|/\*.*?\*/)
+    |(?P<NULLS_ORDER>(?i:NULLS\s+(?:FIRST|LAST))\b)
+    |(?P<word>[A-Za-z][A-Za-z0-9_]*)
+    |(?P<DECIMAL>(?:[0-9]+\.[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[0-9]+[eE][-+]?[0-9]+)
+    |(?P<INTEGER>[0-9]+)
+    |(?P<STRING>'(?:[^']++|'')*+')
+    |(?P<QUOTED_NAME>"(?:[^"]++|"")++")
+    |(?P<COMPARISON><>|!=|<=|>=|=(?!=)|[<>])
+    |(?P<symbol>\|\||/(?!\*)|[-+*%()\[\],.;])""",
+    re.VERBOSE | re.DOTALL,
+)
+SYMBOLS = {
+    "||": "CONCAT",
+    "+": "PLUS",
+    "-": "MINUS",
+    "*": "STAR",
+    "/": "SLASH",
+    "%": "PERCENT",
+    "(": "_LPAREN",
+    ")": "_RPAREN",
+    "[": "LBRACKET",
+    "]": "_RBRACKET",
+    ",": "_COMMA",
+    ".": "_DOT",
+    ";": "_SEMICOLON",
+}
+_WORD_RUN = re.compile(r"\w+")
+_UNENCODABLE = re.compile("[\0\ud800-\udfff]")
+_MEANT = {
+    "‘’‚′": "Typographic quotes do not work in ADQL. Write ' on both sides of a string.",
+    "“”„″": "Typographic quotes do not work in ADQL. Write \" around a name, or ' around a string.",
+    "−–—": "Write the plain minus sign -.",
+    "`": "Write \" around a name, or ' around a string.",
+    "^": "Write POWER(x, y) for a power.",
+    "=": "Write a single = to compare.",
+    "&": "Write AND to join conditions. ADQL has no bit operators: test a bit with MOD(x / 4, 2) = 1.",
+    "|": "Write OR to join conditions, or || to join strings.",
+    "!": "Write NOT, or != to compare.",
+    ":": "Write CAST(x AS type) to change a type.",
+    "#": "Start a comment with --.",
+    "≤≥≠": "Write <=, >= or != to compare.",
+}
+
+
+def tokens(text: str, keywords: Mapping[str, str]) -> Iterator[Token]:
+    """`keywords` gives the terminal of each reserved word that the grammar has a place for."""
+    if broken := _UNENCODABLE.search(text):
+        raise Fault(broken.start(), "the query holds a character that is not text.", "Send it as UTF-8.")
+    at = 0
+    while at < len(text):
+        match = _TOKEN.match(text, at)
+        if match is None:
+            raise _unreadable(text, at)
+        kind, value = str(match.lastgroup), match[0]
+        if kind == "word":
+            upper = value.upper()
+            kind = keywords.get(upper, "RESERVED") if upper in RESERVED else "NAME"
+        elif kind == "symbol":
+            kind = SYMBOLS[value]
+        if kind != "blank":
+            yield Token(kind, value, at)
+        at = match.end()
+
+
+def not_a_name(at: int, word: str) -> Fault:
+    word = shortened(word)
+    return Fault(
+        at,
+        f"{word} is neither a number nor a plain name, which starts with a letter from A to Z.",
+        f'If it is a name, put it in double quotes: "{word}".',
+    )
+
+
+def _unreadable(text: str, at: int) -> Fault:
+    character = text[at]
+    if character == "'":
+        return Fault(at, "this string is never closed.", "End it with ', and write '' for a quote inside it.")
+    if character == '"':
+        return Fault(at, "this quoted name is empty or never closed.", "Strings take single quotes: 'text'.")
+    if character == "/":
+        return Fault(at, "this comment is never closed.", "End it with */.")
+    if word := _WORD_RUN.match(text, at):
+        return not_a_name(at, word[0])
+    remedy = next((remedy for group, remedy in _MEANT.items() if character in group), "Remove it.")
+    shown = character if character.isprintable() else f"U+{ord(character):04X}"
+    return Fault(at, f"the character {shown} has no meaning here.", remedy)

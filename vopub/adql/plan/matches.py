@@ -1,0 +1,143 @@
+"""Turn a match of positions into an equality of cells, so that no join compares all pairs.
+
+Each row of the probe side is repeated for every cell that its circle can touch. Each row of the target
+side has one cell at any order, so a pair of rows meets at most once.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from vopub.adql import tree
+from vopub.adql.constants import kernel, number
+from vopub.adql.context import Context
+from vopub.adql.kinds import DOUBLE, LONG, const, op, test, widened
+from vopub.adql.plan.bounds import magnitude_bound
+from vopub.adql.plan.layout import estimated_rows, names_in, origin, stored_cell, with_origin_changed
+from vopub.adql.plan.reach import Position, Reach
+from vopub.adql.tree import Expr, Join, Output, Ref, Relation, Select
+from vopub.sky.cover import FINEST_JOIN_ORDER, join_orders
+
+_KEYS = replace(LONG, arraysize="*")
+_ROUNDING = 1 + 1e-9
+
+
+@dataclass(frozen=True)
+class Side:
+    """One side of a match. The side that an enclosing query supplies has no relation of its own."""
+
+    names: frozenset[str]
+    relation: Relation | None
+
+
+@dataclass(frozen=True)
+class Match:
+    """`radius` is a constant or depends on the probe side alone. `probes_first` tells which side that is."""
+
+    probe: Position
+    target: Position
+    radius: Expr
+    probes_first: bool
+
+    @property
+    def is_constant(self) -> bool:
+        return number(self.radius) is not None
+
+
+def side_of(relation: Relation) -> Side:
+    return Side(frozenset(tree.column_names(relation)), relation)
+
+
+def best_match(
+    context: Context, found: Sequence[Reach], first: Side, second: Side, conditions: Sequence[Expr]
+) -> Match | None:
+    """The tightest of the reaches that has one position on each side."""
+    matches = [match for reach in found if (match := _as_match(context, reach, first, second, conditions))]
+    return min(matches, key=lambda match: number(match.radius) if match.is_constant else 0.5, default=None)  # type: ignore[arg-type,return-value]
+
+
+def _as_match(
+    context: Context, reach: Reach, first: Side, second: Side, known: Sequence[Expr]
+) -> Match | None:
+    positions = (reach.position, reach.other)
+    names = [names_in(position) for position in positions]
+    if not all(names):
+        return None
+    if names[1] <= first.names and names[0] <= second.names:
+        positions, names = positions[::-1], names[::-1]
+    elif not (names[0] <= first.names and names[1] <= second.names):
+        return None
+    radius, sides = reach.centre_radius, (first, second)
+    rows = [
+        estimated_rows(origin(side.relation, used), known) if side.relation else 0
+        for side, used in zip(sides, names, strict=True)
+    ]
+    by_size = (0, 1) if rows[0] <= rows[1] else (1, 0)
+    probe = next((index for index in by_size if names_in([radius]) <= sides[index].names), None)
+    if probe is None:
+        probe = by_size[0]
+        bound = _without(context, radius, sides[1 - probe])
+        if bound is None or not names_in([bound]) <= sides[probe].names:
+            return None
+        radius = op("*", DOUBLE, bound, const(_ROUNDING))
+    return Match(positions[probe], positions[1 - probe], radius, probes_first=probe == 0)
+
+
+def _without(context: Context, radius: Expr, side: Side) -> Expr | None:
+    def greatest(value: Expr) -> Expr | None:
+        rows = side.relation and _read_again(side.relation, value)
+        if rows is None:
+            return None
+        output = Output(context.new_name("most"), op("aggregate max", DOUBLE, value))
+        return tree.Sub("scalar", Select([output], rows, groups=0), (), DOUBLE)
+
+    return magnitude_bound(radius, side.names, greatest)
+
+
+def _read_again(relation: Relation, value: Expr) -> Relation | None:
+    """The rows that `value` comes from, if reading them twice is cheap and gives the same."""
+    rows = origin(relation, names_in([value]))
+    is_join = isinstance(rows, Join) and rows.condition is None
+    return rows if not is_join and tree.is_repeatable(rows) and not tree.outer_refs(rows) else None
+
+
+def on_cells(
+    context: Context, match: Match, probe: Relation, target: Relation, radius_rows: Relation | None
+) -> tuple[Relation, Relation, Expr]:
+    """Both sides, prepared, and the equality to join them on. `radius_rows` is what the radius comes from."""
+    cell = stored_cell(target, match.target) or kernel("cell", LONG, *match.target)
+    if (radius := number(match.radius)) is not None:
+        order: Expr = widened(const(int(join_orders(np.array([float(radius)]))[0])), "long")
+        target_order = order
+    else:
+        order = kernel("join_order", LONG, match.radius)
+        orders = _all_orders(context, order, radius_rows and _read_again(radius_rows, order))
+        target_order = orders.outputs[0].ref
+        target = with_origin_changed(target, names_in([cell]), lambda rows: Join("INNER", rows, orders))
+    target_key = Output(context.new_name("key"), op("join key", LONG, cell, target_order))
+    target = with_origin_changed(target, names_in([target_key.value]), lambda rows: _with(rows, target_key))
+
+    keys = kernel("join_keys", _KEYS, *match.probe, match.radius, order)
+    probe_key = Output(context.new_name("key"), op("unnest", LONG, keys))
+    probe = with_origin_changed(probe, names_in([keys]), lambda rows: _with(rows, probe_key))
+    return probe, target, test("=", probe_key.ref, target_key.ref)
+
+
+def _all_orders(context: Context, order: Expr, rows: Relation | None) -> Select:
+    name = context.new_name("level")
+    if rows is not None and names_in([order]):
+        return Select([Output(name, order)], rows, distinct=True)
+    every = op("array", _KEYS, *(const(level) for level in range(0, FINEST_JOIN_ORDER + 1, 2)))
+    return Select([Output(name, op("unnest", LONG, every))], None)
+
+
+def passed_on(relation: Relation) -> list[Output]:
+    """Outputs for all columns of a relation. Their types no longer matter once a query is resolved."""
+    return [Output(name, Ref(name, DOUBLE)) for name in tree.column_names(relation)]
+
+
+def _with(relation: Relation, output: Output) -> Select:
+    if isinstance(relation, Select) and not relation.outputs and relation.source is None:
+        return Select([output], None)
+    return Select([*passed_on(relation), output], relation)

@@ -1,0 +1,180 @@
+"""Walk a resolved query and add the sky plan to it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from vopub.adql import kinds, tree
+from vopub.adql.constants import number
+from vopub.adql.context import Context
+from vopub.adql.kinds import all_of, conjuncts, const, test
+from vopub.adql.plan.cones import cover
+from vopub.adql.plan.layout import in_terms_of_source, names_in
+from vopub.adql.plan.matches import Match, Side, best_match, on_cells, passed_on, side_of
+from vopub.adql.plan.reach import reaches
+from vopub.adql.tree import Expr, Join, Named, Op, Output, Relation, Scan, Select, SetOp, Sub
+from vopub.sky.cover import simplified, sky_fraction
+
+# Beyond this, testing a row against the ranges costs more than the rows that they save.
+_MOST_RANGES = 24
+_MOST_RANGES_FOR_MANY_SHAPES = 256
+_MOST_SKY = 0.9
+
+
+class Planner:
+    """`notes` say what was planned. `named` gains the relations that a plan reads twice."""
+
+    def __init__(self, context: Context, named: list[Named]) -> None:
+        self._context = context
+        self._named = named
+        self.notes: list[str] = []
+
+    def plan(self, query: Select) -> None:
+        for root in [*(entry.query for entry in self._named), query]:
+            self._narrow(root, [])
+        for entry in list(self._named):
+            self._match(entry.query, [])
+        self._match(query, [])
+
+    def _narrow(self, relation: Relation, required: Sequence[Expr]) -> None:
+        """Limit scans to cells. A row is of use only if all that is `required` holds for it.
+
+        That is so even below an outer join: a cover excludes NULL positions, so rows padded with NULL fail too.
+        """
+        for query in _subqueries(relation):
+            self._narrow(query.query, [])
+        if isinstance(relation, Scan):
+            self._narrow_scan(relation, required)
+            return
+        for source, conditions in _requirements(relation, required, padded_too=True):
+            self._narrow(source, conditions)
+
+    def _narrow_scan(self, scan: Scan, required: Sequence[Expr]) -> None:
+        condition = all_of(required)
+        ranges = cover(condition, True, scan.position) if condition and scan.position else None
+        if ranges is None:
+            return
+        ranges = simplified(ranges, min(max(_MOST_RANGES, len(ranges) // 4), _MOST_RANGES_FOR_MANY_SHAPES))
+        if sky_fraction(ranges) < _MOST_SKY:
+            scan.ranges = ranges
+            self.notes.append(
+                f"The sky index limits {scan.stored.table.qualified_name} to "
+                f"{100 * sky_fraction(ranges):.2g}% of the sky, in {len(ranges)} range(s) of cells."
+            )
+
+    def _match(self, relation: Relation, required: Sequence[Expr]) -> Relation:
+        """Join on cells, from the inside out. Only a join is ever replaced; a query is changed in place."""
+        for query in _subqueries(relation):
+            self._match(query.query, [])
+        planned = [self._match(*pair) for pair in _requirements(relation, required, padded_too=False)]
+        if isinstance(relation, Select) and planned:
+            relation.source = planned[0]
+            self._match_outer_rows(relation, None)
+        elif isinstance(relation, Join):
+            return self._match_join(replace(relation, left=planned[0], right=planned[1]), required)
+        return relation
+
+    def _match_join(self, join: Join, required: Sequence[Expr]) -> Relation:
+        conditions = [*conjuncts(join.condition), *(required if join.kind == "INNER" else ())]
+        found = [reach for condition in conditions for reach in reaches(condition)]
+        match = best_match(self._context, found, side_of(join.left), side_of(join.right), conditions)
+        if match is None:
+            self._note_unplanned(join, conditions)
+            return join
+        if join.kind == "FULL":
+            return self._as_two_joins(join)
+        if join.kind == "LEFT" and (match.probes_first or not match.is_constant):
+            # The rows on the left must not be repeated, so each looks up its own partners.
+            partners = Select(passed_on(join.right), join.right, join.condition)
+            self._match_outer_rows(partners, join.left)
+            return Join("LEFT", join.left, partners, lateral=True)
+        probe, target = (join.left, join.right) if match.probes_first else (join.right, join.left)
+        probe, target, equality = self._on_cells(match, probe, target, probe)
+        left, right = (probe, target) if match.probes_first else (target, probe)
+        return Join(join.kind, left, right, all_of([equality, join.condition]))
+
+    def _match_outer_rows(self, select: Select, outer: Relation | None) -> None:
+        """For a subquery that looks near the position of a row of the query around it."""
+        conditions = conjuncts(select.where)
+        found = [reach for condition in conditions for reach in reaches(condition)]
+        if not found or select.source is None:
+            return
+        inside = side_of(select.source)
+        outside = Side(frozenset(names_in(conditions) - inside.names), None)
+        match = best_match(self._context, found, outside, inside, conditions)
+        if match is None:
+            return
+        row = Select([], None)
+        if match.probes_first:
+            first, second, equality = self._on_cells(match, row, select.source, outer)
+        else:
+            second, first, equality = self._on_cells(match, select.source, row, select.source)
+        select.source = Join("INNER", second, first, equality)
+
+    def _on_cells(
+        self, match: Match, probe: Relation, target: Relation, radius_rows: Relation | None
+    ) -> tuple[Relation, Relation, Expr]:
+        radius = number(match.radius)
+        size = "a radius for each row" if radius is None else f"a radius of {radius * 3600:.4g} arcsec"
+        self.notes.append(f"The sky index joins positions on their cells, for {size}.")
+        return on_cells(self._context, match, probe, target, radius_rows)
+
+    def _as_two_joins(self, join: Join) -> Relation:
+        """A FULL join is the LEFT join, and the rows on the right that have no partner."""
+        sides = (join.left, join.right)
+        if (join.condition and tree.is_random(join.condition)) or any(map(tree.outer_refs, sides)):
+            return join
+        left, right = map(self._shared, sides)
+        mark = Output(self._context.new_name("found"), const(1))
+        marked = Select([*passed_on(left), mark], left)
+        outputs = passed_on(join)
+        paired = self._match_join(Join("LEFT", left, right, join.condition), [])
+        single = self._match_join(Join("LEFT", right, marked, join.condition), [])
+        return SetOp("UNION ALL", Select(outputs, paired), Select(outputs, single, test("IS NULL", mark.ref)))
+
+    def _shared(self, relation: Relation) -> Relation:
+        if isinstance(relation, Scan | Named):
+            return relation
+        outputs = passed_on(relation) or [Output(self._context.new_name("v"), kinds.const(1))]
+        self._named.append(Named(self._context.new_name("w"), Select(outputs, relation)))
+        return self._named[-1]
+
+    def _note_unplanned(self, join: Join, conditions: Sequence[Expr]) -> None:
+        sides = [set(tree.column_names(side)) for side in (join.left, join.right)]
+        for part in (part for condition in conditions for part in tree.walk(condition)):
+            if isinstance(part, Op) and part.name in ("distance", "vopub_polygon_distance"):
+                names = names_in([part])
+                if names & sides[0] and names & sides[1]:
+                    self.notes.append(
+                        "A join tests positions without the sky index. To use it, add AND DISTANCE(a, b) < r, "
+                        "with a from one table and b from the other."
+                    )
+                    return
+
+
+def _subqueries(relation: Relation) -> list[Sub]:
+    found = (part for expr in tree.expressions(relation) for part in tree.walk(expr) if isinstance(part, Sub))
+    # An alias in ORDER BY or HAVING can put one subquery in two places.
+    return list({id(part.query): part for part in found}.values())
+
+
+def _requirements(
+    relation: Relation, required: Sequence[Expr], *, padded_too: bool
+) -> list[tuple[Relation, list[Expr]]]:
+    """For each source of a relation, the conditions without which a row of it cannot matter."""
+    if isinstance(relation, Join):
+        own = conjuncts(relation.condition)
+        below_padding = list(required) if padded_too else []
+        if relation.kind == "FULL":
+            return [(relation.left, below_padding), (relation.right, below_padding)]
+        if relation.kind == "LEFT":
+            return [(relation.left, list(required)), (relation.right, own + below_padding)]
+        return [(side, [*own, *required]) for side in (relation.left, relation.right)]
+    if isinstance(relation, SetOp):
+        pairs = zip(relation.left.outputs, relation.right.outputs, strict=True)
+        renaming = Select([Output(left.name, right.ref) for left, right in pairs], None)
+        return [(relation.left, list(required)), (relation.right, in_terms_of_source(renaming, required))]
+    if isinstance(relation, Select) and relation.source:
+        is_open = relation.groups is None and not relation.is_cut
+        inherited = in_terms_of_source(relation, required) if is_open else []
+        return [(relation.source, conjuncts(relation.where) + inherited)]
+    return []

@@ -1,0 +1,70 @@
+"""CAST (ADQL 2.1 section 4.7.1)."""
+
+from vopub.adql import kinds, shapes, syntax
+from vopub.adql.constants import kernel
+from vopub.adql.faults import Fault, shortened
+from vopub.adql.functions.stcs import from_numbers
+from vopub.adql.kinds import NUMBERS, TEXTS, Kind, const, kind, op
+from vopub.adql.quantities import same_quantity
+from vopub.adql.tree import Const, Expr
+from vopub.adql.unify import timestamp_text
+from vopub.descriptor.fields import Datatype, Field
+
+_NUMERIC: dict[str, Datatype] = {
+    "SMALLINT": "short",
+    "INTEGER": "int",
+    "BIGINT": "long",
+    "REAL": "float",
+    "DOUBLE PRECISION": "double",
+}
+_GEOMETRIC = {"POINT": kinds.POINT, "CIRCLE": kinds.CIRCLE, "POLYGON": kinds.POLYGON}
+
+
+def cast(node: syntax.Cast, value: Expr) -> Expr:
+    found, target = kind(value), node.target
+    if target in ("CHAR", "VARCHAR"):
+        return _as_text(value, node.length)
+    if target in _NUMERIC and found in NUMBERS | {Kind.TEXT, Kind.BOOLEAN, Kind.NULL}:
+        field = same_quantity(value.field, Field("", _NUMERIC[target]))
+        if found is Kind.TEXT:
+            value = op(
+                "integer text" if field.datatype in kinds.INTEGER_TYPES else "real text", kinds.TEXT, value
+            )
+        return op("cast", field, value)
+    if target == "TIMESTAMP" and found in TEXTS | {Kind.NULL}:
+        return kinds.described(timestamp_text(node.at, value), same_quantity(value.field, kinds.TIMESTAMP))
+    if target in _GEOMETRIC and found.name == target:
+        return value
+    if target in _GEOMETRIC and found in (Kind.TEXT, Kind.NULL):
+        return _as_shape(node, value)
+    raise Fault(
+        node.at, f"{found.value} cannot be cast to {target}.", "Cast it to VARCHAR to see it as text."
+    )
+
+
+def _as_text(value: Expr, length: int | None) -> Expr:
+    field = kinds.text_field([value])
+    if value.field.is_text:
+        text = kinds.described(value, same_quantity(value.field, field))
+    else:
+        text = op("array text" if value.field.is_array else "text", field, value)
+    return text if length is None else op("left", text.field, text, const(min(length, 2**31 - 1)))
+
+
+def _as_shape(node: syntax.Cast, text: Expr) -> Expr:
+    """From DALI's form, which is numbers with blanks between them."""
+    if isinstance(text, Const):
+        if text.value is None:
+            return Const(None, _GEOMETRIC[node.target])
+        if shape := from_numbers(node.at, node.target, str(text.value)):
+            return shape
+        remedy = "Write its numbers in degrees with blanks between them, as in '12.3 45.6' for a POINT."
+        raise Fault(node.at, f"'{shortened(str(text.value))}' is not a {node.target}.", remedy)
+    if node.target == "POLYGON":
+        return kernel("polygon", kinds.POLYGON, op("numbers of text", kinds.POLYGON, text))
+    field = _GEOMETRIC[node.target]
+    count = const(int(str(field.arraysize)))
+    numbers = op("of length", field, op("numbers of text", field, text), count)
+    return op(
+        node.target.lower(), field, *(shapes.part(numbers, i + 1) for i in range(int(str(count.value))))
+    )

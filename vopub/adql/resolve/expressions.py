@@ -1,0 +1,175 @@
+"""Resolve one expression within a scope."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from vopub.adql import kinds, syntax, tree
+from vopub.adql.context import Context
+from vopub.adql.faults import Fault, shortened
+from vopub.adql.functions import FUNCTIONS
+from vopub.adql.functions.choices import alternatives
+from vopub.adql.functions.definition import Call, Function
+from vopub.adql.kinds import Kind, const, kind, op, test
+from vopub.adql.mismatches import check_alike
+from vopub.adql.resolve import operators
+from vopub.adql.resolve.casts import cast
+from vopub.adql.resolve.scope import Scope, condition
+from vopub.adql.tree import Const, Expr, Op, Output, Sub
+from vopub.adql.unify import comparable
+from vopub.names import nearest
+
+_OTHER_NAMES = {
+    "LN": "LOG",
+    "CEIL": "CEILING",
+    "POW": "POWER",
+    "TRUNC": "TRUNCATE",
+    "RANDOM": "RAND",
+    "MEAN": "AVG",
+    "STDEV": "STDDEV",
+    "STDDEV_SAMP": "STDDEV",
+    "IFNULL": "COALESCE",
+    "EPOCH_PROP_POS": "ivo_epoch_prop_pos",
+    "GAVO_TRANSFORM": "ivo_geom_transform",
+    "Q3C_DIST": "DISTANCE",
+}
+
+
+@dataclass(frozen=True)
+class Expressions:
+    """`without_aggregates` names the clause, if it is one in which no aggregate may stand."""
+
+    context: Context
+    scope: Scope
+    subquery: Callable[[syntax.Query, Scope], tree.Query]
+    without_aggregates: str | None = None
+
+    def condition(self, node: syntax.Node) -> Expr:
+        return condition(node.at, self.value(node))
+
+    def value(self, node: syntax.Node) -> Expr:
+        match node:
+            case syntax.Literal():
+                return const(node.value)
+            case syntax.ColumnName():
+                return self.checked(node.at, self.scope.column(node))
+            case syntax.Operation():
+                return self._operation(node)
+            case syntax.Call():
+                return self._call(node)
+            case syntax.Cast():
+                return cast(node, self.value(node.operand))
+            case syntax.Case():
+                return self._case(node)
+        assert isinstance(node, syntax.Query)
+        query, column = self._one_column(node)
+        return Sub("scalar", query, (), column.field)
+
+    def checked(self, at: int, expr: Expr) -> Expr:
+        """An alias can bring in an aggregate too."""
+        if self.without_aggregates and any(
+            isinstance(part, Op) and part.is_aggregate for part in tree.walk(expr)
+        ):
+            raise self._misplaced_aggregate(at)
+        return expr
+
+    def _misplaced_aggregate(self, at: int) -> Fault:
+        remedy = "Test it in HAVING, or compute it in a subquery."
+        return Fault(at, f"an aggregate cannot stand in {self.without_aggregates}.", remedy)
+
+    def _operation(self, node: syntax.Operation) -> Expr:
+        name, at = node.operator, node.at
+        if name in ("AND", "OR", "NOT", "IS TRUE", "IS FALSE"):
+            return test(name, *map(self.condition, node.operands))
+        if isinstance(last := node.operands[-1], syntax.Query) and name == "EXISTS":
+            return Sub("exists", self.subquery(last, self.scope), (), kinds.BOOLEAN)
+        if isinstance(last, syntax.Query) and name == "IN SUBQUERY":
+            return self._among(at, self.value(node.operands[0]), last)
+        operands = [self.value(operand) for operand in node.operands]
+        if name in operators.COMPARISONS or name in ("BETWEEN", "IN"):
+            return operators.comparison(self.context, at, name, operands)
+        if name in ("LIKE", "ILIKE"):
+            return operators.like(at, name, operands)
+        if name == "IS NULL":
+            return test(name, *operands)
+        if name == "||":
+            return operators.concatenation(at, operands)
+        if name == "[]":
+            return operators.subscript(at, *operands)
+        if name.startswith("unary"):
+            return operators.signed(at, name[-1], *operands)
+        return operators.arithmetic(self.context, at, name, *operands)
+
+    def _one_column(self, node: syntax.Query) -> tuple[tree.Query, tree.Ref]:
+        query = self.subquery(node, self.scope)
+        outputs = (query.left if isinstance(query, tree.SetOp) else query).outputs
+        if len(outputs) != 1:
+            raise Fault(node.at, f"this subquery has {len(outputs)} columns.", "Select exactly one in it.")
+        return query, outputs[0].ref
+
+    def _among(self, at: int, sought: Expr, node: syntax.Query) -> Expr:
+        query, column = self._one_column(node)
+        check_alike(self.context, at, (sought, column), "compared")
+        sought, choice = comparable(at, (sought, column))
+        if choice is not column:
+            query = tree.Select([Output(self.context.new_name("v"), choice)], query)
+        return Sub("in", query, (sought,), kinds.BOOLEAN)
+
+    def _case(self, node: syntax.Case) -> Expr:
+        if node.subject is None:
+            tests = [self.condition(when) for when in node.conditions]
+        else:
+            subject = self.value(node.subject)
+            if tree.is_random(subject):
+                raise Fault(
+                    node.at, "CASE would draw this value anew for each WHEN.", "Draw it in a subquery."
+                )
+            pairs = ((when.at, (subject, self.value(when))) for when in node.conditions)
+            tests = [operators.comparison(self.context, at, "=", pair) for at, pair in pairs]
+        given = [
+            *map(self.value, node.results),
+            self.value(node.otherwise) if node.otherwise else const(None),
+        ]
+        results, field = alternatives(self.context, node.at, given, "the results of CASE")
+        if field is kinds.UNTYPED:
+            return const(None)
+        return op(
+            "case", field, *(part for pair in zip(tests, results, strict=False) for part in pair), results[-1]
+        )
+
+    def _call(self, node: syntax.Call) -> Expr:
+        function = FUNCTIONS.get(node.name.upper())
+        if function is None:
+            raise _unknown_function(node)
+        if function.is_aggregate and self.without_aggregates:
+            raise self._misplaced_aggregate(node.at)
+        if node.distinct and not function.is_aggregate:
+            raise Fault(
+                node.at, f"{function.name} is not an aggregate, so it takes no DISTINCT.", "Remove it."
+            )
+        if node.arguments and isinstance(node.arguments[0], syntax.Star):
+            return function.build(Call(self.context, node.at, function.name, []))
+        inner = replace(self, without_aggregates="another aggregate") if function.is_aggregate else self
+        label, args = _label_and_rest(function, [inner.value(argument) for argument in node.arguments])
+        args = function.fitted(node.at, args)
+        return function.build(Call(self.context, node.at, function.name, args, node.distinct, label))
+
+
+def _label_and_rest(function: Function, args: list[Expr]) -> tuple[str, list[Expr]]:
+    """Take off the deprecated coordinate system of a geometry, which may also be NULL."""
+    if not (function.labelled and args and kind(args[0]) in (Kind.TEXT, Kind.NULL)):
+        return "", args
+    if kind(args[0]) is Kind.NULL:
+        try:
+            function.fitted(0, args[1:])
+        except Fault:
+            return "", args
+    return str(args[0].value or "") if isinstance(args[0], Const) else "", args[1:]
+
+
+def _unknown_function(node: syntax.Call) -> Fault:
+    name = node.name.upper()
+    meant = _OTHER_NAMES.get(name) or nearest(name, [function.name for function in FUNCTIONS.values()])
+    remedy = (
+        f"Did you mean {meant}?" if meant else "The service's capabilities and the ADQL page list them all."
+    )
+    return Fault(node.at, f"there is no function {shortened(node.name)}.", remedy)

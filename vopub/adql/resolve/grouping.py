@@ -1,0 +1,54 @@
+"""Split a select with aggregates into the grouping itself and what is computed from its rows."""
+
+from collections.abc import Sequence
+
+from vopub.adql import tree
+from vopub.adql.context import Context
+from vopub.adql.faults import Fault
+from vopub.adql.mismatches import spoken
+from vopub.adql.tree import Const, Expr, Op, Output, Ref
+
+
+def has_aggregate(values: Sequence[Expr]) -> bool:
+    return any(isinstance(part, Op) and part.is_aggregate for value in values for part in tree.walk(value))
+
+
+class Grouping:
+    """`select` has one row a group. `from_groups` restates an expression in terms of its columns."""
+
+    def __init__(
+        self, context: Context, source: tree.Relation, where: Expr | None, keys: Sequence[Expr]
+    ) -> None:
+        self._context = context
+        self._own = set(tree.column_names(source))
+        self.select = tree.Select([], source, where)
+        for key in keys:
+            # A plain column keeps its name, so that a subquery in the select list still finds it.
+            is_plain = isinstance(key, Ref) and key.name in self._own
+            if all(output.value != key for output in self.select.outputs):
+                name = key.name if isinstance(key, Ref) and is_plain else context.new_name("key")
+                self.select.outputs.append(Output(name, key))
+        self.select.groups = len(self.select.outputs)
+
+    def from_groups(self, expr: Expr) -> Expr:
+        found = tree.rewritten(expr, self._column_for)
+        kept = {output.name for output in self.select.outputs}
+        for ref in tree.refs(found):
+            if ref.name in self._own and ref.name not in kept:
+                raise Fault(
+                    ref.at,
+                    f"{spoken(ref)} has many values in a group of rows.",
+                    f"Add it to GROUP BY, or put it in an aggregate such as MIN({spoken(ref)}).",
+                )
+        return found
+
+    def _column_for(self, expr: Expr) -> Expr | None:
+        if isinstance(expr, Const):
+            return expr
+        for output in self.select.outputs:
+            if output.value == expr:
+                return Ref(output.name, expr.field)
+        if isinstance(expr, Op) and expr.is_aggregate:
+            self.select.outputs.append(Output(self._context.new_name("total"), expr))
+            return self.select.outputs[-1].ref
+        return None

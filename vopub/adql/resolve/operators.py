@@ -1,0 +1,122 @@
+"""Arithmetic, concatenation, subscripts and predicates."""
+
+import operator
+from collections.abc import Sequence
+from dataclasses import replace
+
+from vopub.adql import kinds
+from vopub.adql.context import Context
+from vopub.adql.faults import Fault
+from vopub.adql.functions.maths import remainder
+from vopub.adql.kinds import DOUBLE, LONG, NUMBERS, SHAPES, TEXTS, Kind, const, kind, op, real, test, widened
+from vopub.adql.mismatches import check_alike
+from vopub.adql.quantities import is_literal, same_quantity, shared_unit, unit_product
+from vopub.adql.tree import Const, Expr, Op
+from vopub.adql.unify import comparable
+from vopub.descriptor.fields import Field
+
+COMPARISONS = {
+    "=": operator.eq,
+    "<>": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+
+
+def _require(at: int, symbol: str, operands: Sequence[Expr], allowed: frozenset[Kind], remedy: str) -> None:
+    for operand in operands:
+        if kind(operand) is not Kind.NULL and kind(operand) not in allowed:
+            raise Fault(at, f"{symbol} cannot be applied to {kind(operand).value}.", remedy)
+
+
+def _is_integer(expr: Expr) -> bool:
+    return kind(expr) in (Kind.INTEGER, Kind.NULL) and not (isinstance(expr, Op) and expr.name == "whole")
+
+
+def arithmetic(context: Context, at: int, symbol: str, left: Expr, right: Expr) -> Expr:
+    """Integers are computed in 64 bits and everything else as double."""
+    remedy = "It takes numbers. Join strings with ||, or convert with CAST(x AS DOUBLE PRECISION)."
+    _require(at, symbol, (left, right), NUMBERS, remedy)
+    if symbol == "%":
+        return remainder(left, right)
+    if symbol in "+-":
+        check_alike(context, at, (left, right), "added" if symbol == "+" else "subtracted")
+        unit = shared_unit((left, right))
+    else:
+        unit = unit_product((left.field.unit, 1), (right.field.unit, 1 if symbol == "*" else -1))
+    if not (_is_integer(left) and _is_integer(right)):
+        return op(symbol, replace(DOUBLE, unit=unit), real(left), real(right))
+    if symbol == "/" and is_literal(left) and is_literal(right):
+        _check_truncation(context, at, left, right)
+    name = "integer /" if symbol == "/" else symbol
+    return op(name, replace(LONG, unit=unit), widened(left, "long"), widened(right, "long"))
+
+
+def _check_truncation(context: Context, at: int, left: Expr, right: Expr) -> None:
+    dividend, divisor = (getattr(part, "value", None) for part in (left, right))
+    if dividend and divisor and abs(dividend) < abs(divisor):
+        message = f"{dividend}/{divisor} is 0, because dividing integers drops the remainder."
+        context.warn(at, message, f"Write {dividend}.0/{divisor} for the fraction.")
+
+
+def signed(at: int, symbol: str, operand: Expr) -> Expr:
+    _require(at, symbol, [operand], NUMBERS, "It takes a number.")
+    if symbol == "+":
+        return operand
+    if isinstance(operand, Const) and isinstance(operand.value, int | float) and not operand.field.unit:
+        return const(-operand.value)
+    wide = widened(operand, "long") if _is_integer(operand) else real(operand)
+    return op("negative", Field("", wide.field.datatype, unit=operand.field.unit), wide)
+
+
+def concatenation(at: int, parts: Sequence[Expr]) -> Expr:
+    _require(at, "||", parts, TEXTS | NUMBERS, "It joins strings. Convert with CAST(x AS VARCHAR).")
+    if all(kind(part) in NUMBERS for part in parts):
+        raise Fault(at, "|| joins strings, but both sides are numbers.", "Convert with CAST(x AS VARCHAR).")
+    texts = [op("text", kinds.TEXT, part) if kind(part) in NUMBERS else part for part in parts]
+    return op("||", kinds.text_field(parts), *texts)
+
+
+def subscript(at: int, array: Expr, index: Expr) -> Expr:
+    """Elements count from 1, as at Gaia and in DaCHS."""
+    if not array.field.is_array:
+        raise Fault(at, f"only an array has elements, and this is {kind(array).value}.", "Remove the [...].")
+    _require(at, "[...]", [index], frozenset({Kind.INTEGER}), "Count elements with an integer, from 1.")
+    if isinstance(index, Const) and isinstance(index.value, int) and index.value < 1:
+        raise Fault(at, f"an array has no element {index.value}.", "The first element is [1].")
+    field = same_quantity(array.field, Field("", array.field.datatype))
+    return op(
+        "element", replace(field, ucd=None) if kind(array) in SHAPES else field, array, widened(index, "long")
+    )
+
+
+def comparison(context: Context, at: int, symbol: str, operands: Sequence[Expr]) -> Expr:
+    """For the six comparisons, BETWEEN and IN."""
+    if symbol not in ("=", "<>", "IN"):
+        _require(at, symbol, operands, NUMBERS | TEXTS | {Kind.BOOLEAN}, "It takes numbers, texts or times.")
+    check_alike(context, at, operands, "compared")
+    operands = comparable(at, operands)
+    return (symbol in COMPARISONS and _without_flag(symbol, *operands)) or test(symbol, *operands)
+
+
+def _without_flag(symbol: str, left: Expr, right: Expr) -> Expr | None:
+    """Turn `1 = CONTAINS(...)`, `CONTAINS(...) > 0` and the like back into the condition itself."""
+    flag, literal = (right, left) if isinstance(left, Const) else (left, right)
+    if isinstance(flag, Op) and flag.name == "cast" and flag.field.datatype == "double":
+        flag = flag.args[0]
+    if not (isinstance(flag, Op) and flag.name == "flag" and isinstance(literal, Const)):
+        return None
+    if literal.value is None:
+        return None
+    pairs = [(literal.value, n) if literal is left else (n, literal.value) for n in (0, 1)]
+    if_false, if_true = (COMPARISONS[symbol](*pair) for pair in pairs)
+    if if_false == if_true:
+        return None
+    return flag.args[0] if if_true else test("NOT", flag.args[0])
+
+
+def like(at: int, symbol: str, operands: Sequence[Expr]) -> Expr:
+    _require(at, symbol, operands, TEXTS, "It takes text. Convert with CAST(x AS VARCHAR).")
+    return test(symbol, *operands)

@@ -1,0 +1,166 @@
+"""Resolve FROM: tables, subqueries and joins."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+
+from vopub.adql import syntax, tree
+from vopub.adql.catalog import StoredTable
+from vopub.adql.context import Context
+from vopub.adql.faults import Fault, shortened
+from vopub.adql.functions.choices import alternatives
+from vopub.adql.kinds import all_of, op
+from vopub.adql.resolve.expressions import Expressions
+from vopub.adql.resolve.operators import comparison
+from vopub.adql.resolve.scope import Column, Scope, Source, names_path, pick, unknown_column
+from vopub.adql.syntax import Name, dotted
+from vopub.adql.tree import Expr, Output, Ref, Relation
+from vopub.names import nearest
+
+UPLOAD_SCHEMA = "TAP_UPLOAD"
+
+
+@dataclass
+class NamedQuery:
+    """An entry of WITH, and the selects that read it."""
+
+    name: str
+    named: tree.Named
+    columns: list[Ref]
+    readers: list[tree.Select] = field(default_factory=list)
+
+
+def result_columns(query: tree.Query) -> list[Ref]:
+    return [output.ref for output in (query.left if isinstance(query, tree.SetOp) else query).outputs]
+
+
+@dataclass(frozen=True)
+class Sources:
+    context: Context
+    named: Sequence[NamedQuery]
+    outer: Scope | None
+    subquery: Callable[[syntax.Query, Scope | None], tree.Query]
+
+    def listed(self, nodes: Sequence[syntax.Node]) -> tuple[Relation, Scope]:
+        relation, scope = self._source(nodes[0])
+        for node in nodes[1:]:
+            right, right_scope = self._source(node)
+            relation, scope = tree.Join("INNER", relation, right), self._together(node.at, scope, right_scope)
+        return relation, scope
+
+    def _source(self, node: syntax.Node) -> tuple[Relation, Scope]:
+        if isinstance(node, syntax.Join):
+            return self._join(node)
+        if isinstance(node, syntax.TableName):
+            relation, path, columns = self._table(node)
+            source = Source((node.alias.text,), columns, path) if node.alias else Source(path, columns)
+            return relation, Scope([source], columns, self.outer)
+        assert isinstance(node, syntax.Aliased)
+        if isinstance(node.source, syntax.Join):
+            relation, scope = self._join(node.source)
+            columns = [replace(column) for column in scope.columns]
+        else:
+            relation = query = self.subquery(node.source, self.outer)
+            columns = [Column(ref.field.name, ref) for ref in result_columns(query)]
+        return relation, Scope([Source((node.alias.text,), columns)], columns, self.outer)
+
+    def _table(self, node: syntax.TableName) -> tuple[Relation, tuple[str, ...], list[Column]]:
+        for entry in self.named:
+            if names_path(node.names, [entry.name]):
+                outputs = [Output(self.context.new_name("v"), ref) for ref in entry.columns]
+                entry.readers.append(tree.Select(outputs, entry.named))
+                return entry.readers[-1], (entry.name,), [Column(o.value.field.name, o.ref) for o in outputs]
+        stored = self._stored(node.names)
+        self.context.used[id(stored)] = stored
+        table, scan, columns = stored.table, tree.Scan(stored), []
+        for published, engine_name in zip(table.fields, stored.columns, strict=True):
+            hint = "u" if table.schema == UPLOAD_SCHEMA else published.name
+            columns.append(
+                Column(published.name, Ref(self.context.new_name(hint), published), (scan, engine_name))
+            )
+        if table.position and stored.cell:
+            names = {column.name: column.value.name for column in columns if isinstance(column.value, Ref)}
+            scan.position = names[table.position[0]], names[table.position[1]]
+            scan.cell = self.context.new_name("cell")
+        return scan, (table.schema, table.name), columns
+
+    def _stored(self, names: list[Name]) -> StoredTable:
+        tables = self.context.tables
+        found = [stored for stored in tables if names_path(names, (stored.table.schema, stored.table.name))]
+        if len(found) > 1:
+            found = [stored for stored in found if stored.table.name == names[-1].text] or found
+        if len(found) == 1:
+            return found[0]
+        shown = shortened(dotted(names))
+        if found:
+            choices = " or ".join(stored.table.qualified_name for stored in found[:4])
+            raise Fault(names[0].at, f"{shown} could mean several tables.", f"Write {choices}.")
+        known = [stored.table.qualified_name for stored in tables] + [entry.name for entry in self.named]
+        same_name = [name for name in known if name.lower().endswith(f".{names[-1].text.lower()}")]
+        meant = same_name[0] if same_name else nearest(".".join(name.text for name in names), known)
+        if (
+            len(names) == 2
+            and names[0].matches(UPLOAD_SCHEMA)
+            and not (meant or "").startswith(UPLOAD_SCHEMA)
+        ):
+            remedy = "Upload a table of that name with the query."
+        elif meant:
+            remedy = f"Did you mean {shortened(meant)}?"
+        else:
+            remedy = "To list the tables, run SELECT table_name FROM TAP_SCHEMA.tables."
+        raise Fault(names[0].at, f"there is no table {shown}.", remedy)
+
+    def _together(self, at: int, left: Scope, right: Scope) -> Scope:
+        for source in right.sources:
+            if any(source.path == other.path for other in left.sources):
+                message = f"FROM has two tables that go by {shortened(source.typed)}."
+                raise Fault(at, message, "Give each its own alias, as in FROM t AS a JOIN t AS b.")
+        return Scope(left.sources + right.sources, left.columns + right.columns, self.outer)
+
+    def _join(self, node: syntax.Join) -> tuple[Relation, Scope]:
+        (left, left_scope), (right, right_scope) = self._source(node.left), self._source(node.right)
+        scope = self._together(node.at, left_scope, right_scope)
+        condition: Expr | None = None
+        if node.condition:
+            condition = Expressions(self.context, scope, self.subquery, "ON").condition(node.condition)
+        elif node.natural or node.using:
+            condition = self._merge_columns(node, left_scope, right_scope, scope)
+        elif node.kind != "CROSS":
+            raise Fault(node.at, "this join has no condition.", "Add ON ... or USING (...) after the table.")
+        if node.kind == "RIGHT":
+            return tree.Join("LEFT", right, left, condition), scope
+        if node.kind in ("LEFT", "FULL"):
+            return tree.Join("LEFT" if node.kind == "LEFT" else "FULL", left, right, condition), scope
+        return tree.Join("INNER", left, right, condition), scope
+
+    def _merge_columns(self, node: syntax.Join, left: Scope, right: Scope, joined: Scope) -> Expr | None:
+        """Put one column for each common pair at the front of `joined`, and return their equality."""
+        names = node.using or _common_names(node.at, left, right)
+        if not names:
+            message = "these tables have no column name in common, so NATURAL JOIN pairs every two rows."
+            self.context.warn(node.at, message, "Write JOIN ... ON ... instead.")
+        merged, equalities, taken = [], [], []
+        for name in names:
+            pair = [pick(name, side.columns) for side in (left, right)]
+            if pair[0] is None or pair[1] is None:
+                raise unknown_column(name, (left if pair[0] is None else right).columns)
+            if pair[0] in taken:
+                raise Fault(name.at, f"USING names {shortened(str(name))} twice.", "Remove one.")
+            values = [pair[0].used(name.at), pair[1].used(name.at)]
+            equalities.append(comparison(self.context, name.at, "=", values))
+            value = values[node.kind == "RIGHT"]
+            if node.kind == "FULL":
+                values, typed = alternatives(self.context, name.at, values, "the columns of USING")
+                value = op("coalesce", replace(typed, description=value.field.description), *values)
+            merged.append(Column(pair[0].name, value))
+            taken += pair
+        joined.columns = merged + [column for column in joined.columns if column not in taken]
+        return all_of(equalities)
+
+
+def _common_names(at: int, left: Scope, right: Scope) -> list[Name]:
+    """Names that differ only in case are the same, unless a table has both, like `b` and `B`."""
+    theirs = [column.name for column in right.columns]
+    ours = [column.name for column in left.columns]
+    folded = {name.lower() for name in theirs if name not in ours}
+    shared = [name for name in ours if name in theirs or name.lower() in folded]
+    return [Name(at, name, quoted=name in theirs) for name in dict.fromkeys(shared)]

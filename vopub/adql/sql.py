@@ -1,0 +1,193 @@
+"""Write SQL from the resolved tree. Text from the query reaches it only as an escaped literal."""
+
+import itertools
+import math
+from collections.abc import Sequence
+
+from vopub.adql import tree
+from vopub.adql.dialect import Dialect
+from vopub.adql.faults import Fault
+from vopub.adql.kernels import KERNELS_BY_NAME, Kernel
+from vopub.adql.tree import Const, Expr, Join, Named, Op, Ref, Relation, Scan, Select, SetOp, Sub
+from vopub.descriptor.fields import Field
+
+MAX_SQL_LENGTH = 30_000_000
+# A template may repeat an argument up to this size. A longer one is bound once, or nesting would explode.
+_LONGEST_REPEATED = 250
+
+
+class SqlWriter:
+    """`kernels` collects those that the SQL calls."""
+
+    def __init__(self, dialect: Dialect) -> None:
+        self._dialect = dialect
+        self._numbers = itertools.count(1)
+        self._costly_calls = 0
+        self._written = 0
+        self.kernels: dict[str, Kernel] = {}
+
+    def statement(self, query: Select, named: Sequence[Named]) -> str:
+        entries = [self._dialect.named_query.format(n.name, self._query(n.query)) for n in _in_order(named)]
+        return (f"WITH {', '.join(entries)}\n" if entries else "") + self._query(query)
+
+    def _query(self, query: tree.Query) -> str:
+        if isinstance(query, SetOp):
+            return f"({self._query(query.left)})\n{query.operator}\n({self._query(query.right)})"
+        outputs = ", ".join(_aliased(self.expression(output.value), output.name) for output in query.outputs)
+        unnamed = "count(*) AS nothing" if query.groups == 0 else "1 AS nothing"
+        clauses = [f"SELECT {'DISTINCT ' * query.distinct}{outputs or unnamed}"]
+        if query.source:
+            clauses.append(f"FROM {self._relation(query.source)}")
+        if query.where:
+            clauses.append(f"WHERE {self.expression(query.where)}")
+        if query.groups:
+            clauses.append(f"GROUP BY {', '.join(str(index + 1) for index in range(query.groups))}")
+        if query.order_by:
+            clauses.append(f"ORDER BY {', '.join(map(self._sort_key, query.order_by))}")
+        if query.limit is not None:
+            clauses.append(f"LIMIT {query.limit}")
+        if query.offset:
+            clauses.append(f"OFFSET {query.offset}")
+        return "\n".join(clauses)
+
+    def _sort_key(self, key: tree.SortKey) -> str:
+        direction, nulls = "DESC" if key.descending else "ASC", "FIRST" if key.nulls_first else "LAST"
+        return f"{self.expression(key.value)} {direction} NULLS {nulls}"
+
+    def _relation(self, relation: Relation) -> str:
+        if isinstance(relation, Join):
+            left, right = self._relation(relation.left), self._relation(relation.right)
+            right = (
+                f"({right})" if isinstance(relation.right, Join) else "LATERAL " * relation.lateral + right
+            )
+            if relation.kind == "INNER" and relation.condition is None:
+                return f"{left}\nCROSS JOIN {right}"
+            condition = self.expression(relation.condition) if relation.condition else "TRUE"
+            return f"{left}\n{relation.kind} JOIN {right}\nON {condition}"
+        if isinstance(relation, Named):
+            return f"{relation.name} AS t{next(self._numbers)}"
+        inner = self._scan(relation) if isinstance(relation, Scan) else self._query(relation)
+        return f"({inner}) AS t{next(self._numbers)}"
+
+    def _scan(self, scan: Scan) -> str:
+        quoted = self._dialect.identifier
+        columns = ", ".join(f"{quoted(stored)} AS {name}" for name, stored in scan.columns.items())
+        sql = f"SELECT {columns or '1 AS nothing'} FROM {'.'.join(map(quoted, scan.stored.path))}"
+        if scan.ranges is None:
+            return sql
+        return f"{sql} WHERE {_within(quoted(str(scan.stored.cell)), scan.ranges)}"
+
+    def expression(self, expr: Expr) -> str:
+        if isinstance(expr, Ref):
+            return expr.name
+        sql = self._constant(expr) if isinstance(expr, Const) else self._computed(expr)
+        self._written += 1
+        if len(sql) > MAX_SQL_LENGTH or self._written > MAX_SQL_LENGTH // 10:
+            raise Fault(
+                0, "the query is too complex.", "Name repeated parts in a subquery, or upload long lists."
+            )
+        return sql
+
+    def _constant(self, constant: Const) -> str:
+        value, field = constant.value, constant.field
+        if value is None:
+            return f"CAST(NULL AS {self._type(field)})"
+        if isinstance(value, str):
+            return self._dialect.string(value)
+        if isinstance(value, bool):
+            return str(value).upper()
+        if isinstance(value, tuple):
+            elements = self._dialect.templates["array"].format(all=", ".join(map(_number, value)))
+            return f"CAST({elements} AS {self._type(field)})"
+        is_plain = field.datatype in ("int", "double")
+        return _number(value) if is_plain else f"CAST({_number(value)} AS {self._type(field)})"
+
+    def _type(self, field: Field) -> str:
+        element = self._dialect.types[field.datatype]
+        return self._dialect.array_type.format(element) if field.is_array else element
+
+    def _computed(self, expr: Op | Sub) -> str:
+        args, costly = [], []
+        for arg in expr.args:
+            before = self._costly_calls
+            args.append(self.expression(arg))
+            costly.append(self._costly_calls > before or len(args[-1]) > _LONGEST_REPEATED)
+        if isinstance(expr, Sub):
+            self._costly_calls += 1
+            lead = {"scalar": "", "exists": "EXISTS ", "in": f"{''.join(args)} IN "}[expr.kind]
+            return f"({lead}({self._query(expr.query)}))"
+        if (sql := self._without_template(expr, args)) is not None:
+            return sql
+        self._costly_calls += expr.name == "random"
+        template = self._dialect.templates.get(expr.name)
+        if template is None:
+            raise Fault(
+                0, f"{self._dialect.name} cannot compute {expr.name}.", "Use the DuckDB engine for it."
+            )
+        bound = [i for i, is_costly in enumerate(costly) if is_costly and _uses(template, i) > 1]
+        if not bound or expr.is_aggregate:
+            return template.format(*args, all=", ".join(args))
+
+        def body(names: Sequence[str]) -> str:
+            return template.format(*names, all=", ".join(names))
+
+        return self._dialect.bind(args, body, f"b{next(self._numbers)}")
+
+    def _without_template(self, expr: Op, args: list[str]) -> str | None:
+        name = expr.name
+        if name in ("AND", "OR"):
+            return f"({f' {name} '.join(args)})"
+        if name == "IN":
+            return f"({args[0]} IN ({', '.join(args[1:])}))"
+        if name == "case":
+            branches = " ".join(
+                f"WHEN {when} THEN {then}" for when, then in zip(args[::2], args[1::2], strict=False)
+            )
+            return f"CASE {branches} ELSE {args[-1]} END"
+        if name == "cast":
+            return f"CAST({args[0]} AS {self._type(expr.field)})"
+        if name == "/" and isinstance(divisor := expr.args[1], Const) and divisor.value:
+            return f"({args[0]} / {args[1]})"
+        if name in KERNELS_BY_NAME:
+            self._costly_calls += 1
+            self.kernels[name] = KERNELS_BY_NAME[name]
+            return f"{name}({', '.join(args)})"
+        return None
+
+
+def _uses(template: str, index: int) -> int:
+    """How often a template evaluates an argument. Engines expand NULLIF and BETWEEN to two evaluations."""
+    mark = f"{{{index}}}"
+    return template.count(mark) + template.count(f"nullif({mark}") + template.count(f"{mark} BETWEEN")
+
+
+def _aliased(sql: str, name: str) -> str:
+    return name if sql == name else f"{sql} AS {name}"
+
+
+def _number(value: float) -> str:
+    """A real number always has an exponent, or engines would take it for a decimal."""
+    if not math.isfinite(value):
+        return f"CAST('{value}' AS DOUBLE)"
+    text = repr(value) + "e0" * (isinstance(value, float) and "e" not in repr(value))
+    return f"({text})" if text.startswith("-") else text
+
+
+def _within(cell: str, ranges: Sequence[tuple[int, int]]) -> str:
+    return " OR ".join(f"{cell} BETWEEN {start} AND {stop - 1}" for start, stop in ranges) or "FALSE"
+
+
+def _in_order(named: Sequence[Named]) -> list[Named]:
+    """Each named query after those that it reads."""
+    ordered: dict[int, Named] = {}
+
+    def add(entry: Named) -> None:
+        if id(entry) not in ordered:
+            for found in tree.relations(entry.query):
+                if isinstance(found, Named):
+                    add(found)
+            ordered[id(entry)] = entry
+
+    for entry in named:
+        add(entry)
+    return list(ordered.values())

@@ -1,0 +1,165 @@
+"""The syntax tree: a query as it was written. `at` is an offset into the text, for messages."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from vopub.names import delimited
+
+
+@dataclass(slots=True)
+class Node:
+    at: int
+
+    def children(self) -> Iterator[Node]:
+        for name in self.__dataclass_fields__:
+            value = getattr(self, name)
+            if isinstance(value, Node):
+                yield value
+            elif isinstance(value, list):
+                yield from value
+
+
+@dataclass(slots=True)
+class Name(Node):
+    text: str
+    quoted: bool = False
+
+    def matches(self, name: str) -> bool:
+        """Plain names ignore case and quoted ones respect it (ADQL 2.1 section 2.1.7)."""
+        return self.text == name if self.quoted else self.text.lower() == name.lower()
+
+    def __str__(self) -> str:
+        return delimited(self.text) if self.quoted else self.text
+
+
+def dotted(names: list[Name]) -> str:
+    return ".".join(map(str, names))
+
+
+@dataclass(slots=True)
+class Literal(Node):
+    value: bool | int | float | str | None
+
+
+@dataclass(slots=True)
+class ColumnName(Node):
+    qualifier: list[Name]
+    name: Name
+
+
+@dataclass(slots=True)
+class Operation(Node):
+    """An operator or a predicate, named by its symbol or keyword. NOT LIKE is NOT around LIKE, and so on."""
+
+    operator: str
+    operands: list[Node]
+
+
+@dataclass(slots=True)
+class Call(Node):
+    """A function call. COUNT(*) has a Star as its argument."""
+
+    name: str
+    arguments: list[Node]
+    distinct: bool = False
+
+
+@dataclass(slots=True)
+class Cast(Node):
+    operand: Node
+    target: str
+    length: int | None
+
+
+@dataclass(slots=True)
+class Case(Node):
+    subject: Node | None
+    conditions: list[Node]
+    results: list[Node]
+    otherwise: Node | None
+
+
+@dataclass(slots=True)
+class Star(Node):
+    qualifier: list[Name]
+
+
+@dataclass(slots=True)
+class Item(Node):
+    value: Node
+    alias: Name | None
+
+
+@dataclass(slots=True)
+class TableName(Node):
+    names: list[Name]
+    alias: Name | None
+
+
+@dataclass(slots=True)
+class Aliased(Node):
+    """A subquery, or a join in parentheses, under a name."""
+
+    source: Query | Join
+    alias: Name
+
+
+@dataclass(slots=True)
+class Join(Node):
+    kind: str
+    left: Node
+    right: Node
+    natural: bool = False
+    condition: Node | None = None
+    using: list[Name] | None = None
+
+
+@dataclass(slots=True)
+class Select(Node):
+    distinct: bool
+    top: int | None
+    items: list[Item | Star]
+    sources: list[Node]
+    where: Node | None
+    group_by: list[Node]
+    having: Node | None
+
+
+@dataclass(slots=True)
+class SetOperation(Node):
+    operator: str
+    keeps_duplicates: bool
+    left: Body
+    right: Body
+
+
+@dataclass(slots=True)
+class SortKey(Node):
+    value: Node
+    descending: bool
+    nulls_first: bool | None
+
+
+@dataclass(slots=True)
+class Query(Node):
+    body: Body
+    order_by: list[SortKey]
+    offset: int | None
+
+
+Body = Select | SetOperation | Query
+
+
+@dataclass(slots=True)
+class NamedQuery(Node):
+    name: Name
+    columns: list[Name] | None
+    query: Query
+
+
+@dataclass(slots=True)
+class Statement(Node):
+    named: list[NamedQuery]
+    query: Query

@@ -1,0 +1,242 @@
+"""The resolved tree, from which SQL is written.
+
+Every column has a name that is unique in the statement, so no name needs a qualifier and none can be
+captured by a subquery. Expressions are equal if they compute the same thing.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from dataclasses import field as attribute
+from typing import Literal, TypeAlias
+
+from vopub.adql.catalog import StoredTable
+from vopub.descriptor.fields import Field
+
+Value: TypeAlias = bool | int | float | str | tuple[float, ...] | None
+
+
+@dataclass(slots=True)
+class Const:
+    value: Value
+    field: Field
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Const) and repr(self.value) == repr(other.value)
+
+
+@dataclass(slots=True)
+class Ref:
+    name: str
+    field: Field = attribute(compare=False)
+    at: int = attribute(default=0, compare=False)
+
+
+@dataclass(slots=True)
+class Op:
+    """A primitive of the dialect, or a kernel. A `cast` takes its target from the field."""
+
+    name: str
+    args: tuple[Expr, ...]
+    field: Field
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Op) or self.name != other.name or self.args != other.args:
+            return False
+        return self.name != "cast" or self.field.datatype == other.field.datatype
+
+    @property
+    def is_aggregate(self) -> bool:
+        return self.name.startswith("aggregate ")
+
+
+@dataclass(slots=True, eq=False)
+class Sub:
+    """A subquery as a value. For `in`, `args` holds what is looked for."""
+
+    kind: Literal["scalar", "exists", "in"]
+    query: Query
+    args: tuple[Expr, ...]
+    field: Field
+
+
+Expr: TypeAlias = Const | Ref | Op | Sub
+
+
+@dataclass(slots=True)
+class Output:
+    name: str
+    value: Expr
+
+    @property
+    def ref(self) -> Ref:
+        return Ref(self.name, self.value.field)
+
+
+@dataclass(slots=True)
+class SortKey:
+    value: Expr
+    descending: bool
+    nulls_first: bool
+
+
+@dataclass(slots=True, eq=False)
+class Scan:
+    """The columns of a table that are in use, by name in the tree and name in the engine."""
+
+    stored: StoredTable
+    columns: dict[str, str] = attribute(default_factory=dict)
+    position: tuple[str, str] | None = None
+    cell: str = ""
+    ranges: list[tuple[int, int]] | None = None
+
+
+@dataclass(slots=True, eq=False)
+class Named:
+    """A query that is computed once and read in several places."""
+
+    name: str
+    query: Query
+
+
+@dataclass(slots=True, eq=False)
+class Join:
+    """RIGHT is written as LEFT, and a cross join as INNER without a condition."""
+
+    kind: Literal["INNER", "LEFT", "FULL"]
+    left: Relation
+    right: Relation
+    condition: Expr | None = None
+    lateral: bool = False
+
+
+@dataclass(slots=True, eq=False)
+class Select:
+    """With `groups`, that many of the first outputs are the keys of a grouping, and the rest aggregates."""
+
+    outputs: list[Output]
+    source: Relation | None
+    where: Expr | None = None
+    groups: int | None = None
+    distinct: bool = False
+    order_by: list[SortKey] = attribute(default_factory=list)
+    limit: int | None = None
+    offset: int | None = None
+
+    @property
+    def is_cut(self) -> bool:
+        return self.limit is not None or bool(self.offset)
+
+
+@dataclass(slots=True, eq=False)
+class SetOp:
+    """Its columns have the names of those on the left."""
+
+    operator: str
+    left: Select
+    right: Select
+
+
+Query: TypeAlias = Select | SetOp
+Relation: TypeAlias = Scan | Named | Join | Select | SetOp
+
+
+def walk(expr: Expr) -> Iterator[Expr]:
+    """An expression and all its parts, but not the inside of a subquery."""
+    waiting = [expr]
+    while waiting:
+        yield (part := waiting.pop())
+        if isinstance(part, Op | Sub):
+            waiting.extend(part.args)
+
+
+def rewritten(expr: Expr, change: Callable[[Expr], Expr | None]) -> Expr:
+    """A copy in which each outermost part for which `change` has an answer is replaced by that."""
+    if (changed := change(expr)) is not None:
+        return changed
+    if isinstance(expr, Op | Sub):
+        return replace(expr, args=tuple(rewritten(arg, change) for arg in expr.args))
+    return expr
+
+
+def sources(relation: Relation) -> list[Relation]:
+    """What a relation reads directly. A named query belongs to the statement, not to its readers."""
+    if isinstance(relation, Join | SetOp):
+        return [relation.left, relation.right]
+    return [relation.source] if isinstance(relation, Select) and relation.source else []
+
+
+def expressions(relation: Relation) -> list[Expr]:
+    """The expressions that a relation itself evaluates."""
+    if isinstance(relation, Join):
+        return [relation.condition] if relation.condition else []
+    if isinstance(relation, Select):
+        values = [output.value for output in relation.outputs] + [key.value for key in relation.order_by]
+        return [*values, relation.where] if relation.where else values
+    return []
+
+
+def relations(relation: Relation) -> Iterator[Relation]:
+    """A relation and all within it, subqueries included."""
+    waiting = [relation]
+    while waiting:
+        yield (found := waiting.pop())
+        waiting.extend(sources(found))
+        waiting.extend(
+            part.query for expr in expressions(found) for part in walk(expr) if isinstance(part, Sub)
+        )
+
+
+def column_names(relation: Relation) -> list[str]:
+    match relation:
+        case Scan():
+            return list(relation.columns)
+        case Named():
+            return column_names(relation.query)
+        case Join():
+            return column_names(relation.left) + column_names(relation.right)
+        case SetOp():
+            return column_names(relation.left)
+    return [output.name for output in relation.outputs]
+
+
+def outer_refs(relation: Relation) -> list[Ref]:
+    """The columns that a relation takes from a query around it."""
+    known = {name for source in sources(relation) for name in column_names(source)}
+    known.update(column_names(relation) if isinstance(relation, Select) else ())
+    found = [ref for source in sources(relation) for ref in outer_refs(source)]
+    found += [ref for expr in expressions(relation) for ref in refs(expr)]
+    return [ref for ref in found if ref.name not in known]
+
+
+def refs(expr: Expr) -> list[Ref]:
+    """The columns that an expression reads, also through its subqueries."""
+    found = []
+    for part in walk(expr):
+        if isinstance(part, Ref):
+            found.append(part)
+        elif isinstance(part, Sub):
+            found.extend(outer_refs(part.query))
+    return found
+
+
+def is_random(expr: Expr) -> bool:
+    """Whether an expression may have another value when it is evaluated again."""
+    return any(
+        part.name == "random"
+        if isinstance(part, Op)
+        else isinstance(part, Sub) and not is_repeatable(part.query)
+        for part in walk(expr)
+    )
+
+
+def is_repeatable(relation: Relation) -> bool:
+    """Whether it gives the same rows each time. TOP may pick others, and a sum may round differently."""
+    for found in relations(relation):
+        if isinstance(found, Select) and found.is_cut:
+            return False
+        for part in (part for expr in expressions(found) for part in walk(expr)):
+            if isinstance(part, Op) and (part.name == "random" or part.is_aggregate):
+                return False
+    return True

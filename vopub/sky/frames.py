@@ -1,0 +1,65 @@
+"""Convert positions between celestial frames, as astropy defines them."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from vopub.sky.vectors import Floats, to_angles, to_vectors
+
+FRAMES = ("ICRS", "FK5", "FK4", "GALACTIC", "ECLIPTIC", "SUPERGALACTIC")
+
+
+@dataclass(frozen=True)
+class SkyFrame:
+    """An IVOA refframe term. The equinox is J2000 unless given, or B1950 for FK4, where the epoch counts too."""
+
+    name: str
+    equinox: str | None = None
+    epoch: str | None = None
+
+
+def transform(lon: Floats, lat: Floats, source: SkyFrame, target: SkyFrame) -> tuple[Floats, Floats]:
+    """Degrees in one frame as degrees in another, at the same epoch. NaN stays NaN."""
+    if source == target:
+        return lon, lat
+    if "FK4" in (source.name, target.name):
+        # FK4 positions hold the elliptic terms of aberration, so no rotation will do.
+        return _by_astropy(lon, lat, source, target)
+    return to_angles(to_vectors(lon, lat) @ _rotation(source, target))
+
+
+@lru_cache(maxsize=64)
+def _rotation(source: SkyFrame, target: SkyFrame) -> Floats:
+    return to_vectors(*_by_astropy(np.array([0.0, 90, 0]), np.array([0.0, 0, 90]), source, target))
+
+
+def _by_astropy(lon: Floats, lat: Floats, source: SkyFrame, target: SkyFrame) -> tuple[Floats, Floats]:
+    from astropy import units
+    from astropy.coordinates import UnitSphericalRepresentation
+
+    valid = np.isfinite(lon) & (np.abs(lat) <= 90)
+    given = UnitSphericalRepresentation(
+        np.where(valid, lon, 0) * units.deg, np.where(valid, lat, 0) * units.deg
+    )
+    found = _astropy_frame(source).realize_frame(given).transform_to(_astropy_frame(target)).spherical
+    return np.where(valid, found.lon.deg, np.nan), np.where(valid, found.lat.deg, np.nan)
+
+
+def _astropy_frame(frame: SkyFrame) -> Any:
+    from astropy import coordinates
+
+    match frame.name:
+        case "FK5":
+            return coordinates.FK5(equinox=frame.equinox or "J2000")
+        case "FK4":
+            equinox = frame.equinox or "B1950"
+            return coordinates.FK4(equinox=equinox, obstime=frame.epoch or equinox)
+        case "ECLIPTIC":
+            return coordinates.BarycentricMeanEcliptic(equinox=frame.equinox or "J2000")
+        case "GALACTIC":
+            return coordinates.Galactic()
+        case "SUPERGALACTIC":
+            return coordinates.Supergalactic()
+    return coordinates.ICRS()
