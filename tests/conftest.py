@@ -68,3 +68,24 @@ def postgres(program):
 
     with running_postgres(program("initdb", *POSTGRES_FOLDERS)) as server:
         yield server
+
+
+@pytest.fixture(scope="session")
+def hipparcos_site(shared, tmp_path_factory):
+    """A site with the real Hipparcos catalogue. Tests must not change it."""
+    from vopub import Site
+
+    site = Site(tmp_path_factory.mktemp("hipparcos_site"))
+    site.import_("hipparcos", data=shared / "data/hipparcos")
+    return site.path
+
+
+@pytest.fixture(scope="session")
+def cases_site(tmp_path_factory):
+    """A site with the five synthetic rows of `s.t`. Tests must not change it."""
+    from synthetic import write_cases
+    from vopub import Site
+
+    site = Site(tmp_path_factory.mktemp("cases_site"))
+    site.import_(write_cases(tmp_path_factory.mktemp("cases")))
+    return site.path

@@ -1,1 +1,45 @@
-"""Publish astronomical catalogues to the Virtual Observatory."""
+"""Publish astronomical catalogues to the Virtual Observatory.
+
+The names in `__all__` and `vopub.adql.parse` are public. Everything else may change.
+"""
+
+from typing import TYPE_CHECKING
+
+from vopub.errors import DataError, DescriptorError, Problem, QueryError, SiteError, VopubError
+
+if TYPE_CHECKING:
+    from vopub.site.api import Site, check
+    from vopub.site.reports import Report, Resource
+
+__all__ = [
+    "DataError",
+    "DescriptorError",
+    "Problem",
+    "QueryError",
+    "Report",
+    "Resource",
+    "Site",
+    "SiteError",
+    "VopubError",
+    "check",
+]
+
+# These load on first use, since they bring in the engine and `vopub --help` must not wait for it.
+_LAZY_MODULES = {"Site": "api", "check": "api", "Report": "reports", "Resource": "reports"}
+
+if not TYPE_CHECKING:  # Type checkers would otherwise accept any misspelt name.
+
+    def __getattr__(name: str) -> object:
+        from importlib import import_module
+
+        if name == "__version__":
+            return import_module("importlib.metadata").version("vopub")
+        if name in _LAZY_MODULES:
+            return getattr(import_module(f"vopub.site.{_LAZY_MODULES[name]}"), name)
+        raise AttributeError(f"module 'vopub' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]
+
+
+__version__: str

@@ -24,7 +24,7 @@ from vopub.engines.duckdb.snapshot import DuckDBSnapshot
 from vopub.engines.manifest import Manifest
 from vopub.errors import DataError, QueryError, SiteError
 
-ENDLESS = "SELECT count(*) FROM range(1000000) a, range(1000000) b WHERE a.range * b.range % 7 = 9"
+ENDLESS = "SELECT count(*) FROM range(1000000) a, range(1000000) b WHERE sin(a.range * b.range) > 0.5"
 
 
 def start(snapshot, sql, datatype="long", kernels=()):

@@ -17,11 +17,15 @@ STORE_FORMAT = 1
 
 @dataclass(frozen=True)
 class Manifest:
-    """`statistics` has an entry for each table that was imported."""
+    """`statistics` has an entry for each table that was imported.
+
+    `bundled` says that the descriptor is one that ships with vopub, so a later vopub may have a better one.
+    """
 
     descriptor: Descriptor
     statistics: Mapping[str, TableStatistics]
     imported: datetime
+    bundled: bool = False
 
     @cached_property
     def schema(self) -> PublishedSchema:
@@ -35,6 +39,7 @@ class Manifest:
         content = {
             "store_format": STORE_FORMAT,
             "imported": self.imported.isoformat(),
+            "bundled": self.bundled,
             "descriptor": self.descriptor.model_dump(exclude_defaults=True),
             "statistics": statistics,
         }
@@ -57,7 +62,9 @@ class Manifest:
                 for name, found in content["statistics"].items()
             }
             descriptor = Descriptor.model_validate(content["descriptor"])
-            return cls(descriptor, statistics, datetime.fromisoformat(content["imported"]))
+            return cls(
+                descriptor, statistics, datetime.fromisoformat(content["imported"]), content["bundled"]
+            )
         except (ValueError, KeyError, TypeError, AttributeError) as error:
             raise SiteError(
                 "this vopub cannot read the description that is stored with this resource.",

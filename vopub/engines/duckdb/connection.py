@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, wait
 from pathlib import Path
 from typing import TypeVar
 
@@ -47,11 +47,19 @@ def interruptibly(connection: Connection, call: Callable[[], Result]) -> Result:
     """Make a blocking call such that Ctrl-C stops it. Python handles signals only in the main thread."""
     if threading.current_thread() is not threading.main_thread():
         return call()
-    with ThreadPoolExecutor(1, "duckdb") as worker:
-        outcome = worker.submit(call)
-        try:
-            return outcome.result()
-        finally:
-            while not outcome.done():
-                connection.interrupt()
-                wait([outcome], INTERRUPT_INTERVAL_SECONDS)
+    outcome: Future[Result] = Future()
+
+    def work() -> None:
+        if outcome.set_running_or_notify_cancel():
+            try:
+                outcome.set_result(call())
+            except BaseException as error:
+                outcome.set_exception(error)
+
+    try:
+        threading.Thread(target=work, name="duckdb").start()
+        return outcome.result()
+    finally:
+        while not (outcome.cancel() or outcome.done()):
+            connection.interrupt()
+            wait([outcome], INTERRUPT_INTERVAL_SECONDS)

@@ -6,8 +6,6 @@ import re
 from vopub.errors import QueryError
 
 logger = logging.getLogger("vopub.engines")
-# Without a handler, Python would print the detail on a user's terminal.
-logger.addHandler(logging.NullHandler())
 
 # An error in mid-stream arrives through Arrow as a plain OSError, so only the text tells the kinds apart.
 _OWN_FAULT = re.compile(
@@ -67,5 +65,5 @@ def query_error(error: Exception, sql: str) -> QueryError:
     logger.error("The engine failed: %.2000s\nThe statement was: %.2000s", text, sql)
     return QueryError(
         "The database could not run this query.",
-        remedy="Try writing it another way. The detail is in the log of the service.",
+        remedy="Try writing it another way. The detail is in the log, which vopub query shows with --verbose.",
     )

@@ -1,0 +1,158 @@
+"""What each command does and prints. Each loads only the libraries that it needs."""
+
+import logging
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import typer
+
+from vopub.cli.terminal import counted, progress_bars, say, tell, write_bytes
+from vopub.formats.catalog import OutputFormat
+from vopub.site.output_file import write_file
+from vopub.site.reports import Report
+from vopub.site.store import Store
+
+# The engine logs its own words for a failure, which only `serve` and `query --verbose` show.
+logging.getLogger("vopub.engines").addHandler(logging.NullHandler())
+
+
+def check(site: Path, source: str, data: Path | None, strict: bool) -> None:
+    from vopub.site.importing import check_resource
+    from vopub.site.sources import resolve_source
+
+    found = resolve_source(source, Store(site).engine)
+    with progress_bars() as progress:
+        report = check_resource(found, data, strict=strict, progress=progress)
+    _show(report, "checked")
+    if not report.tables:
+        tell("To check the data too, name its folder with --data.")
+    scope = "descriptor and the data" if report.tables else "descriptor"
+    say(f"{report.name}: no errors in the {scope}, {counted(len(report.notices), 'notice')}.")
+
+
+def import_(
+    site: Path,
+    source: str,
+    data: Path | None,
+    *,
+    name: str | None = None,
+    force: bool = False,
+    strict: bool = False,
+) -> None:
+    from vopub.site.importing import import_resource
+    from vopub.site.sources import renamed, resolve_source
+
+    def on_wait() -> None:
+        tell("Waiting for another import into this site to finish.")
+
+    engine = Store(site).engine
+    found = resolve_source(source, engine)
+    if name is not None:
+        found = renamed(found, name)
+    with progress_bars() as progress:
+        report = import_resource(
+            engine, found, data, force=force, strict=strict, progress=progress, on_wait=on_wait
+        )
+    _show(report, "imported")
+
+
+def import_unless_published(site: Path, sources: Sequence[str], data: Path | None) -> None:
+    """The bare name of an imported resource, with no data to go with it, asks for nothing new."""
+    published = Store(site).engine.names()
+    for source in sources:
+        if data or source.lower() not in published or Path(source).exists():
+            import_(site, source, data)
+
+
+def _show(report: Report, verb: str) -> None:
+    for notice in report.notices:
+        tell(f"Notice: {notice}")
+    for table, file in report.missing.items():
+        tell(f"{report.name}.{table}: not {verb}, since {file} was not found.")
+    for table, rows in report.tables.items():
+        say(f"{report.name}.{table}: {counted(rows, 'row')} {verb}.")
+
+
+def query(
+    site: Path,
+    adql: str,
+    output: OutputFormat | None = None,
+    file: Path | None = None,
+    *,
+    explain: bool = False,
+    verbose: bool = False,
+) -> None:
+    from vopub.formats.readable import write_readable
+
+    if verbose:
+        _show_log()
+    with Store(site).current().prepare(adql) as prepared:
+        for warning in prepared.warnings:
+            tell(f"Notice: {warning}")
+        if explain:
+            say(prepared.explain())
+            return
+        chunks = (output.write if output else write_readable)(prepared.run())
+        if file and str(file) != "-":
+            write_file(file, chunks)
+        else:
+            write_bytes(chunks)
+
+
+def export(site: Path, source: str, folder: Path, output: OutputFormat) -> None:
+    from vopub.site.exporting import export_resource
+
+    done = export_resource(Store(site).engine, source, folder, output)
+    if not done.has_rows:
+        tell(f"Notice: {done.name} is not imported into {site}, so its tables have no rows.")
+    for file in done.files:
+        say(str(file))
+
+
+def serve(site: Path, host: str, port: int, on_ready: Callable[[str], None] = lambda url: None) -> None:
+    from vopub.service import server
+
+    def announce(url: str) -> None:
+        say(f"Serving TAP at {url}/tap")
+        on_ready(url)
+        tell("Press Ctrl-C to stop.")
+
+    _show_log()
+    try:
+        server.serve(site, host, port, announce)
+    except KeyboardInterrupt:
+        tell("Stopped.")
+
+
+def _show_log() -> None:
+    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s")
+
+
+def list_(site: Path) -> None:
+    resources = Store(site).resources()
+    if not resources:
+        tell(f"Nothing is imported into {site}.")
+    for resource in resources:
+        title = f": {resource.title}" if resource.title else ""
+        say(f"{resource.name}{title} (imported {resource.imported:%Y-%m-%d %H:%M} UTC)")
+        width = max(map(len, resource.tables))
+        for table, rows in resource.tables.items():
+            say(f"  {resource.name}.{table:<{width}}  {counted(rows, 'row'):>16}")
+
+
+def remove(site: Path, name: str, confirmed: bool) -> None:
+    store = Store(site)
+    store.require(name)
+    if not confirmed and not _agrees(f"Remove {name} from {site}?"):
+        tell("Nothing was removed. To remove without being asked, add --yes.")
+        raise typer.Exit(1)
+    store.remove(name)
+    say(f"{name}: removed.")
+
+
+def _agrees(question: str) -> bool:
+    try:
+        return typer.confirm(question, err=True)
+    except typer.Abort:
+        tell("")
+        return False

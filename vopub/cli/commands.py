@@ -1,0 +1,200 @@
+"""The commands and their arguments. The work is in `actions`, which loads only once a command runs."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from vopub.cli.terminal import say
+from vopub.errors import QueryError
+from vopub.formats.catalog import FORMATS, OutputFormat, format_for_suffix, format_named
+
+DEFAULT_SITE = Path("vopub-site")
+LOOPBACK = "127.0.0.1"
+DEFAULT_PORT = 8000
+
+# Plain help, because loading rich for it would take longer than everything else.
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _format(name: str) -> OutputFormat:
+    try:
+        return format_named(name)
+    except QueryError as error:
+        raise typer.BadParameter(str(error)) from None
+
+
+_SOURCE_HELP = "A descriptor, a folder that holds one, or the name of a bundled or imported resource."
+_FORMAT_HELP = f"One of {', '.join(output.name for output in FORMATS)}."
+
+SourceArgument = Annotated[str, Argument(metavar="SOURCE", help=_SOURCE_HELP)]
+SiteOption = Annotated[Path, Option("--site", metavar="DIR", readable=False, help="The site's folder.")]
+DataOption = Annotated[
+    Path | None,
+    Option(
+        "--data",
+        metavar="PATH",
+        readable=False,
+        help="The folder of the data files, or the file of a single table. By default, SOURCE's folder.",
+    ),
+]
+StrictOption = Annotated[bool, Option("--strict", help="Treat notices as errors.")]
+PortOption = Annotated[
+    int, Option("--port", metavar="N", min=0, max=65535, help="The port; 0 picks a free one.")
+]
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        say(f"vopub {version('vopub')}")
+        raise typer.Exit
+
+
+@app.callback()
+def vopub(
+    version: Annotated[
+        bool, Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Publish astronomical catalogues to the Virtual Observatory. To see it work, run: vopub demo"""
+
+
+@app.command()
+def demo(
+    port: PortOption = DEFAULT_PORT,
+    no_serve: Annotated[bool, Option("--no-serve", help="Stop after the example query.")] = False,
+    site: SiteOption = DEFAULT_SITE,
+) -> None:
+    """Import, export, query and serve real Hipparcos stars."""
+    from vopub.cli.demo import run_demo
+
+    run_demo(site, LOOPBACK, None if no_serve else port)
+
+
+@app.command()
+def check(
+    source: SourceArgument,
+    data: DataOption = None,
+    strict: StrictOption = False,
+    site: SiteOption = DEFAULT_SITE,
+) -> None:
+    """Check a descriptor and its data, and write nothing."""
+    from vopub.cli import actions
+
+    actions.check(site, source, data, strict)
+
+
+@app.command("import")
+def import_(
+    source: SourceArgument,
+    data: DataOption = None,
+    name: Annotated[
+        str | None,
+        Option("--name", metavar="NAME", help="Publish under this name instead of the descriptor's."),
+    ] = None,
+    force: Annotated[bool, Option("--force", help="Import even if a published table is lost.")] = False,
+    strict: StrictOption = False,
+    site: SiteOption = DEFAULT_SITE,
+) -> None:
+    """Check a resource and publish it in the site.
+
+    An earlier version goes on answering until the new one is complete.
+    """
+    from vopub.cli import actions
+
+    actions.import_(site, source, data, name=name, force=force, strict=strict)
+
+
+@app.command()
+def query(
+    adql: Annotated[str, Argument(metavar="ADQL", help="The query.")],
+    format: Annotated[
+        str | None,
+        Option(
+            "--format",
+            metavar="F",
+            help=f"{_FORMAT_HELP} By default it follows FILE's suffix, or is a readable table.",
+        ),
+    ] = None,
+    output: Annotated[
+        Path | None, Option("-o", "--output", metavar="FILE", readable=False, help="Write to this file.")
+    ] = None,
+    explain: Annotated[
+        bool, Option("--explain", help="Show the SQL and its use of the sky index, and do not run it.")
+    ] = False,
+    verbose: Annotated[bool, Option("--verbose", help="Show the engine's log.")] = False,
+    site: SiteOption = DEFAULT_SITE,
+) -> None:
+    """Run an ADQL query on the site."""
+    chosen = _format(format) if format is not None else format_for_suffix(output or "")
+    from vopub.cli import actions
+
+    actions.query(site, adql, chosen, output, explain=explain, verbose=verbose)
+
+
+@app.command()
+def export(
+    source: SourceArgument,
+    output: Annotated[
+        Path, Option("-o", "--output", metavar="DIR", readable=False, help="The folder to write in.")
+    ],
+    format: Annotated[str, Option("--format", metavar="F", help=_FORMAT_HELP)] = "votable",
+    site: SiteOption = DEFAULT_SITE,
+) -> None:
+    """Write a resource's tables and metadata as files.
+
+    The metadata is in tap_schema.sql (for PostgreSQL), tap_schema.vot and tableset.xml. A resource that
+    is not imported is written with no rows.
+    """
+    chosen = _format(format)
+    from vopub.cli import actions
+
+    actions.export(site, source, output, chosen)
+
+
+@app.command()
+def serve(
+    sources: Annotated[
+        list[str] | None, Argument(metavar="[SOURCE]...", help=f"What to import first. {_SOURCE_HELP}")
+    ] = None,
+    data: DataOption = None,
+    host: Annotated[str, Option("--host", metavar="H", help="The address to listen on.")] = LOOPBACK,
+    port: PortOption = DEFAULT_PORT,
+    site: SiteOption = DEFAULT_SITE,
+) -> None:
+    """Serve the site over TAP until interrupted."""
+    if data and not sources:
+        raise typer.BadParameter("--data needs a SOURCE to import.")
+    from vopub.cli import actions
+
+    actions.import_unless_published(site, sources or [], data)
+    actions.serve(site, host, port)
+
+
+@app.command("list")
+def list_(site: SiteOption = DEFAULT_SITE) -> None:
+    """List the imported resources and their tables."""
+    from vopub.cli import actions
+
+    actions.list_(site)
+
+
+@app.command()
+def remove(
+    name: Annotated[str, Argument(metavar="NAME", help="An imported resource.")],
+    yes: Annotated[bool, Option("--yes", "-y", help="Do not ask first.")] = False,
+    site: SiteOption = DEFAULT_SITE,
+) -> None:
+    """Remove a resource from the site. Its source files stay."""
+    from vopub.cli import actions
+
+    actions.remove(site, name, yes)

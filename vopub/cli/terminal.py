@@ -1,0 +1,63 @@
+"""Results go to standard output, and everything else to standard error. No text is read as markup."""
+
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+
+import typer
+
+# Text from a data file must not be able to move the cursor.
+_CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def say(text: str) -> None:
+    _echo(text, to_error=False)
+
+
+def tell(text: str) -> None:
+    _echo(text, to_error=True)
+
+
+def _echo(text: str, to_error: bool) -> None:
+    encoding = (sys.stderr if to_error else sys.stdout).encoding or "utf-8"
+    printable = _CONTROLS.sub("\ufffd", text).encode(encoding, "backslashreplace").decode(encoding)
+    typer.echo(printable, err=to_error)
+
+
+def write_bytes(chunks: Iterable[bytes]) -> None:
+    sys.stdout.buffer.writelines(chunks)
+    sys.stdout.buffer.flush()
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+@contextmanager
+def progress_bars() -> Iterator[Callable[[str, int, int], None] | None]:
+    """One bar a table, if standard error is a terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    bars = progress.Progress(
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.DownloadColumn(),
+        progress.TimeElapsedColumn(),
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+    )
+    tasks: dict[str, progress.TaskID] = {}
+
+    def show(table: str, done: int, total: int) -> None:
+        if table not in tasks:
+            tasks[table] = bars.add_task(table, total=total)
+        bars.update(tasks[table], completed=done)
+
+    with bars:
+        yield show

@@ -1,0 +1,1 @@
+"""A folder of published resources: import, query and export."""

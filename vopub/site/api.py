@@ -1,0 +1,85 @@
+"""The Python API, which mirrors the commands. Each function raises a VopubError for faulty input."""
+
+import builtins
+import os
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from vopub.formats.astropy_table import to_astropy
+from vopub.formats.catalog import format_named
+from vopub.site.exporting import export_resource
+from vopub.site.importing import check_resource, import_resource
+from vopub.site.reports import Report, Resource
+from vopub.site.sources import renamed, resolve_source
+from vopub.site.store import Store
+
+if TYPE_CHECKING:
+    from astropy.table import Table
+
+PathLike = str | os.PathLike[str]
+
+
+class Site:
+    """A folder of published resources. The first import makes it."""
+
+    def __init__(self, path: PathLike = "vopub-site") -> None:
+        self._store = Store(Path(path))
+
+    def __repr__(self) -> str:
+        return f"Site({str(self.path)!r})"
+
+    @property
+    def path(self) -> Path:
+        return self._store.path
+
+    def import_(
+        self,
+        source: PathLike,
+        *,
+        data: PathLike | None = None,
+        name: str | None = None,
+        force: bool = False,
+        strict: bool = False,
+    ) -> Report:
+        """Check a resource and publish it in place of any earlier version.
+
+        `source` is a descriptor, a folder with one, or the name of a bundled or imported resource. `data`
+        is the folder of its files, or the file of its only table. `force` allows a published table to be
+        lost, and `strict` makes notices errors.
+        """
+        found = resolve_source(source, self._store.engine)
+        if name is not None:
+            found = renamed(found, name)
+        return import_resource(self._store.engine, found, _path(data), force=force, strict=strict)
+
+    def query(self, adql: str) -> "Table":
+        """Run ADQL. Nulls are masked, and columns have their unit, description and `meta["ucd"]`.
+
+        A doubtful query, such as one that mixes units, also gives a UserWarning.
+        """
+        with self._store.current().prepare(adql) as query:
+            for warning in query.warnings:
+                warnings.warn(str(warning), stacklevel=2)
+            return to_astropy(query.run())
+
+    def export(self, source: PathLike, folder: PathLike, *, format: str = "votable") -> builtins.list[Path]:
+        """Write a resource's tables and metadata, and return the files. Without an import there are no rows."""
+        return export_resource(self._store.engine, source, Path(folder), format_named(format)).files
+
+    def list(self) -> builtins.list[Resource]:
+        """The imported resources, by name."""
+        return self._store.resources()
+
+    def remove(self, name: str) -> None:
+        """Stop publishing a resource, and delete the site's copy of its rows."""
+        self._store.remove(name)
+
+
+def check(source: PathLike, *, data: PathLike | None = None, strict: bool = False) -> Report:
+    """Check a descriptor and its data as `Site.import_` would, and write nothing."""
+    return check_resource(resolve_source(source, None), _path(data), strict=strict)
+
+
+def _path(path: PathLike | None) -> Path | None:
+    return None if path is None else Path(path)

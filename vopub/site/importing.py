@@ -1,0 +1,124 @@
+"""Read a resource's data with all checks on, either to publish it or only to report on it."""
+
+import os
+from collections.abc import Callable, Mapping
+from datetime import UTC, datetime
+from functools import partial
+from pathlib import Path
+
+from vopub.descriptor.model import Descriptor
+from vopub.descriptor.publish import published_table
+from vopub.engines.interface import Engine
+from vopub.engines.manifest import Manifest
+from vopub.errors import DataError, DescriptorError, Problem, SiteError
+from vopub.ingest.files import find_file
+from vopub.ingest.reading import TableReader
+from vopub.site.reports import Report
+from vopub.site.sources import Source
+
+# Called with a table's name, the bytes of its file that are read, and the file's size.
+Progress = Callable[[str, int, int], None]
+
+_STRICT = Problem("With --strict, each notice is an error.")
+
+
+def check_resource(
+    source: Source, data: Path | None, *, strict: bool = False, progress: Progress | None = None
+) -> Report:
+    """Goes on after a faulty table. If no data is named and none is found, checks only the descriptor."""
+    readers = _readers(source, data, progress)
+    if data and not readers:
+        raise _no_data(source.descriptor, data)
+    faults: list[Problem] = []
+    notices = list(source.notices)
+    for reader in readers.values():
+        try:
+            for _ in reader.batches():
+                pass
+        except DataError as error:
+            faults += error.problems
+        else:
+            notices += reader.notices
+    if strict and notices:
+        kind = DataError if faults or len(notices) > len(source.notices) else DescriptorError
+        raise kind([*faults, *notices, _STRICT])
+    if faults:
+        raise DataError(faults)
+    return _report(source, readers)
+
+
+def import_resource(
+    engine: Engine,
+    source: Source,
+    data: Path | None,
+    *,
+    force: bool = False,
+    strict: bool = False,
+    progress: Progress | None = None,
+    on_wait: Callable[[], None] = lambda: None,
+) -> Report:
+    """Publishes every table that has a file, or raises and changes nothing."""
+    descriptor = source.descriptor
+    if strict and source.notices:
+        raise DescriptorError([*source.notices, _STRICT])
+    readers = _readers(source, data, progress)
+    if not readers:
+        raise _no_data(descriptor, data or source.folder)
+    with engine.writer(on_wait) as writer:
+        if not force:
+            _refuse_to_lose_tables(engine, descriptor, readers)
+        for name, reader in readers.items():
+            writer.write_table(published_table(descriptor.name, descriptor.table(name)), reader.batches())
+            if strict and reader.notices:
+                raise DataError([*reader.notices, _STRICT])
+        statistics = {name: reader.statistics for name, reader in readers.items()}
+        writer.publish(Manifest(descriptor, statistics, datetime.now(UTC), source.bundled))
+    return _report(source, readers)
+
+
+def _readers(source: Source, data: Path | None, progress: Progress | None) -> dict[str, TableReader]:
+    if data and not os.path.exists(data):  # noqa: PTH110 (Path.exists can raise)
+        raise DataError("there is no such file or folder.", place=str(data), remedy="Check --data.")
+    tables = source.descriptor.tables
+    return {
+        table.name: TableReader(table, path, partial(progress, table.name) if progress else None)
+        for table in tables
+        if (path := find_file(table, data or source.folder, len(tables) == 1))
+    }
+
+
+def _no_data(descriptor: Descriptor, data: Path) -> DataError:
+    files = ", ".join(dict.fromkeys(table.source.file for table in descriptor.tables))
+    return DataError(
+        f"no data file of {descriptor.name} is here. Looked for: {files}.",
+        place=str(data.absolute()),
+        remedy="Name the folder that holds the files with --data.",
+    )
+
+
+def _refuse_to_lose_tables(
+    engine: Engine, descriptor: Descriptor, readers: Mapping[str, TableReader]
+) -> None:
+    earlier = engine.manifest(descriptor.name)
+    kept = {name.lower() for name in readers}
+    files = {table.name.lower(): table.source.file for table in descriptor.tables}
+    problems = []
+    for table in earlier.schema.tables if earlier else ():
+        if table.name.lower() not in kept:
+            file = files.get(table.name.lower())
+            reason = f"{file} was not found" if file else "the descriptor does not have it"
+            problems.append(Problem(f"This import would lose the table {table.qualified_name}: {reason}."))
+    if problems:
+        advice = Problem("Nothing was changed. Supply what is missing, or add --force to import without it.")
+        raise SiteError([*problems, advice])
+
+
+def _report(source: Source, readers: Mapping[str, TableReader]) -> Report:
+    return Report(
+        source.descriptor.name,
+        tables={name: reader.statistics.rows for name, reader in readers.items()},
+        missing={
+            table.name: table.source.file for table in source.descriptor.tables if table.name not in readers
+        },
+        notices=(*source.notices, *(notice for reader in readers.values() for notice in reader.notices)),
+    )

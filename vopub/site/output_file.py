@@ -1,0 +1,43 @@
+"""Write a file for the user, whole or not at all."""
+
+import shutil
+import uuid
+from collections.abc import Iterable
+from pathlib import Path
+
+from vopub.errors import SiteError
+
+
+def write_file(path: Path, chunks: Iterable[bytes]) -> None:
+    """After any failure, an earlier file at `path` is still as it was. Missing folders are made."""
+    try:
+        if path.exists() and not path.is_file():
+            # A pipe or device must be written to, not replaced.
+            with path.open("wb") as file:
+                file.writelines(chunks)
+        else:
+            _replace(path.resolve(), chunks)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        reason = (
+            "a file is in the place of its folder" if isinstance(error, FileExistsError) else error.strerror
+        )
+        raise SiteError(
+            f"this cannot be written: {reason}.",
+            place=str(path),
+            remedy="Check the path, its permissions and the free space.",
+        ) from error
+
+
+def _replace(path: Path, chunks: Iterable[bytes]) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".vopub-{uuid.uuid4().hex}.part")
+    try:
+        with partial.open("xb") as file:
+            if path.exists():
+                shutil.copymode(path, partial)
+            file.writelines(chunks)
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)

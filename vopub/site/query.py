@@ -1,0 +1,62 @@
+"""One query, from its translation to its last row."""
+
+import threading
+from itertools import chain, islice
+from typing import TYPE_CHECKING, Self
+
+from vopub.engines.interface import Execution, Snapshot
+from vopub.formats.stream import Info, TableStream
+
+if TYPE_CHECKING:
+    from vopub.adql.translate import Translation
+
+
+class Query:
+    """A context manager. The stream that `run` returns can be read until the query is closed."""
+
+    def __init__(
+        self, snapshot: Snapshot, adql: str, translation: "Translation", max_rows: int | None
+    ) -> None:
+        self.warnings = translation.warnings
+        self._snapshot = snapshot
+        self._adql = adql
+        self._translation = translation
+        self._max_rows = max_rows
+        self._execution: Execution | None = None
+        self._cancelled = threading.Event()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *details: object) -> None:
+        self.close()
+
+    def explain(self) -> str:
+        """The engine's SQL, and how it uses the sky index, as SQL comments."""
+        translation = self._translation
+        notes = [f"{'.'.join(used.path)} is {used.table.qualified_name}." for used in translation.tables]
+        notes += translation.sky_plan or ["The sky index is not used."]
+        return "\n".join([translation.sql, *(f"-- {note}" for note in dict.fromkeys(notes))])
+
+    def run(self) -> TableStream:
+        """Waits for the first rows, so that most faults are raised before any output is written."""
+        self._execution = self._snapshot.execute(self._translation)
+        if self._cancelled.is_set():
+            self._execution.cancel()
+        batches = self._execution.batches()
+        first = [] if self._max_rows == 0 else list(islice(batches, 1))
+        infos = [Info("query", self._adql)]
+        infos += [Info("warning", warning.message, str(warning)) for warning in self.warnings]
+        return TableStream(
+            self._translation.fields, chain(first, batches), infos=infos, max_rows=self._max_rows
+        )
+
+    def cancel(self) -> None:
+        """Stop the query from any thread, even before it runs. Its reader gets a QueryError."""
+        self._cancelled.set()
+        if self._execution:
+            self._execution.cancel()
+
+    def close(self) -> None:
+        if self._execution:
+            self._execution.close()

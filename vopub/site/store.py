@@ -1,0 +1,64 @@
+"""A site's stored resources, and the latest view of them."""
+
+import os
+import threading
+from collections.abc import Hashable
+from pathlib import Path
+
+from vopub.engines.duckdb.engine import DuckDBEngine
+from vopub.engines.interface import Engine
+from vopub.errors import SiteError
+from vopub.names import nearest
+from vopub.site.publication import Publication
+from vopub.site.reports import Resource
+
+
+class Store:
+    """Any number of threads may share one, and any number of processes may each have their own."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path.absolute()
+        self.engine: Engine = DuckDBEngine(self.path / "store")
+        self._latest: tuple[Hashable, Publication] | None = None
+        self._opening = threading.Lock()
+
+    def current(self) -> Publication:
+        """What is published now. Whoever holds an earlier publication can go on using it."""
+        with self._opening:
+            # The version is taken first, so an import that arrives meanwhile is seen next time.
+            version = self.engine.version()
+            if self._latest is None or self._latest[0] != version:
+                if not os.path.isdir(self.path):  # noqa: PTH112 (Path.is_dir can raise)
+                    raise SiteError(
+                        "there is no site here.",
+                        place=str(self.path),
+                        remedy="Make one with vopub import or vopub demo, or name another with --site.",
+                    )
+                self._latest = version, Publication(self.engine.snapshot())
+            return self._latest[1]
+
+    def resources(self) -> list[Resource]:
+        return [
+            Resource(
+                manifest.descriptor.name,
+                manifest.descriptor.title,
+                {table.name: table.rows or 0 for table in manifest.schema.tables},
+                manifest.imported,
+            )
+            for manifest in self.engine.snapshot().manifests
+        ]
+
+    def require(self, name: str) -> None:
+        """Raises SiteError unless a resource of this name is stored, readable or not."""
+        names = self.engine.names()
+        if name.lower() not in names:
+            close = nearest(name, names)
+            raise SiteError(
+                f'there is no resource "{name}".',
+                place=str(self.path),
+                remedy=f"Did you mean {close}?" if close else "vopub list shows what is imported.",
+            )
+
+    def remove(self, name: str) -> None:
+        self.require(name)
+        self.engine.remove(name)
