@@ -64,7 +64,7 @@ class Site:
             return to_astropy(query.run())
 
     def export(self, source: PathLike, folder: PathLike, *, format: str = "votable") -> builtins.list[Path]:
-        """Write a resource's tables and metadata, and return the files. Without an import there are no rows."""
+        """Write a resource's tables (empty if it is not imported) and metadata, and return the files."""
         return export_resource(self._store.engine, source, Path(folder), format_named(format)).files
 
     def list(self) -> builtins.list[Resource]:

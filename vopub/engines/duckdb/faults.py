@@ -65,5 +65,5 @@ def query_error(error: Exception, sql: str) -> QueryError:
     logger.error("The engine failed: %.2000s\nThe statement was: %.2000s", text, sql)
     return QueryError(
         "The database could not run this query.",
-        remedy="Try writing it another way. The detail is in the log, which vopub query shows with --verbose.",
+        remedy="Try writing it another way. The detail is in the log (vopub query --verbose).",
     )

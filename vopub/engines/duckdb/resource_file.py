@@ -55,7 +55,9 @@ class ResourceFileWriter:
         self._path = staging / f"new{SUFFIX}"
         self._written: list[str] = []
         self._connection = connect(staging / "spill", memory_limit=_SORT_MEMORY)
-        attach(self._connection, self._path, "staged", f"ROW_GROUP_SIZE {_ROW_GROUP_ROWS}")
+        # An unfinished file is thrown away, so a write-ahead log would be of no use.
+        options = f"ROW_GROUP_SIZE {_ROW_GROUP_ROWS}, RECOVERY_MODE no_wal_writes"
+        attach(self._connection, self._path, "staged", options)
 
     def write_table(self, table: PublishedTable, batches: Iterable[pa.RecordBatch]) -> None:
         create_table(self._connection, stored_table(table, "staged", len(self._written)), batches)
