@@ -1,0 +1,1 @@
+"""Turn data files into checked Arrow batches."""

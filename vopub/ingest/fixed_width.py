@@ -1,0 +1,155 @@
+"""Parse fixed-width records. Runs of lines are independent, so they can be parsed side by side."""
+
+from collections.abc import Callable, Generator
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+
+from vopub.descriptor.arrow import arrow_schema
+from vopub.descriptor.model import Table
+from vopub.descriptor.publish import published_fields
+from vopub.errors import DataError, Problem
+from vopub.ingest.alignment import Alignment, Fault
+from vopub.ingest.chunks import Bytes, Chunk, Mask, Tally, as_mask
+from vopub.ingest.files import Progress, read_blocks
+from vopub.ingest.grid import Grid, Slot
+from vopub.ingest.lines import BLANK, Lines, split_lines
+from vopub.ingest.values import Flaw, ValueReader
+
+BLOCK_BYTES = 1 << 22
+_SAMPLE_LINES = 2000
+# Bytes kept beyond the last field, to see text that runs over its end.
+_MARGIN = 2
+
+
+def fixed_width_tasks(
+    table: Table, path: Path, progress: Progress | None
+) -> Generator[Callable[[], Chunk], None, None]:
+    """The work of parsing a file, in pieces that any thread can do."""
+    width = _matrix_width(table)
+    parser = None
+    with closing(read_blocks(path, BLOCK_BYTES, progress)) as blocks:
+        for lines in split_lines(blocks, str(path), most=max(1, 2 * BLOCK_BYTES // width)):
+            parser = parser or FixedWidthParser(table, str(path), lines)
+            yield partial(parser.parse, lines)
+
+
+def _matrix_width(table: Table) -> int:
+    return max(Slot.of(column).stop for column in table.columns) + _MARGIN
+
+
+class FixedWidthParser:
+    """Parses any run of a file's lines. `first` is the run with which the file starts."""
+
+    def __init__(self, table: Table, file: str, first: Lines) -> None:
+        self._file, self._width = file, _matrix_width(table)
+        self._schema = arrow_schema(published_fields(table))
+        self._slots = {column.name: Slot.of(column) for column in table.columns}
+        self._readers = {
+            column.name: ValueReader(column, kind.value_type if column.array_length else kind)
+            for column, kind in zip(table.columns, self._schema.types, strict=True)
+        }
+        ends = first.ends[:_SAMPLE_LINES]
+        sample = Grid(Lines(first.data[: ends[-1] + 1], ends, first.first_number), self._width, file)
+        self._alignment = Alignment(list(self._slots.values()), sample)
+
+    def parse(self, lines: Lines) -> Chunk:
+        grid = Grid(lines, self._width, self._file)
+        if grid.is_ascii:
+            return self._chunk(grid)
+        self._require_utf8(lines)
+        return self._better_reading(grid, Grid(lines, self._width, self._file, by_character=True))
+
+    def _require_utf8(self, lines: Lines) -> None:
+        try:
+            lines.data.tobytes().decode()
+        except UnicodeDecodeError as error:
+            row = int(np.searchsorted(lines.ends, error.start))
+            position = error.start - (lines.ends[row] - lines.lengths[row])
+            raise DataError(
+                f"byte {position + 1}: 0x{lines.data[error.start]:02X} is not ASCII or UTF-8.",
+                place=f"{self._file}:{lines.first_number + row}",
+                remedy="Convert the file to UTF-8, for example with iconv -f latin1 -t utf8.",
+            ) from None
+
+    def _better_reading(self, *grids: Grid) -> Chunk:
+        """Programs pad UTF-8 to a number of either bytes or characters, and only the fit tells which."""
+        misfits = [self._alignment.misfit(grid) for grid in grids]
+        # A fault under the count that fits better is a fault in the data, and no reason to try the other.
+        best = [grid for grid, misfit in zip(grids, misfits, strict=True) if misfit == min(misfits)]
+        chunks, faults = [], []
+        for grid in best:
+            try:
+                chunks.append(self._chunk(grid))
+            except DataError as error:
+                faults.append(error)
+        if not chunks:
+            raise faults[0]
+        if chunks[0].batch.equals(chunks[-1].batch):
+            return chunks[0]
+        raise DataError(
+            "lines with letters beyond ASCII, from here on, give other values when their positions count "
+            "bytes than when they count characters, and both fit equally well.",
+            place=grids[0].place(int((grids[0].matrix.max(axis=1) >= 128).argmax())),
+            remedy="Fill all lines up with blanks to the same length, or write the letters in ASCII.",
+        )
+
+    def _chunk(self, grid: Grid) -> Chunk:
+        findings = list(self._alignment.judge(grid))
+        if len(grid.blank_lines):
+            place = f"{self._file}:{grid.blank_lines[0]}"
+            problem = Problem("a blank line is skipped.", place, "Check that no record is lost here.")
+            findings.append(Tally(("", "blank"), problem, len(grid.blank_lines)))
+        arrays = []
+        for slot in self._slots.values():
+            try:
+                values, flaws = self._column(grid, slot)
+            except Flaw as flaw:
+                findings.append(_located(grid, slot, flaw))
+                continue
+            arrays.append(values)
+            findings += [Tally((slot.name, f.fault), _located(grid, slot, f)[1], f.count) for f in flaws]
+        if faults := [finding for finding in findings if not isinstance(finding, Tally)]:
+            raise DataError([min(faults, key=lambda fault: fault[0])[1]])
+        return Chunk(
+            pa.RecordBatch.from_arrays(arrays, schema=self._schema),
+            grid.place,
+            lambda row, name, fault, remedy: grid.cite(row, self._slots[name], fault, remedy),
+            tuple(finding for finding in findings if isinstance(finding, Tally)),
+        )
+
+    def _column(self, grid: Grid, slot: Slot) -> tuple[pa.Array, list[Flaw]]:
+        cells = grid.cells(slot)
+        if not grid.is_ascii and not grid.by_character:
+            _require_whole_characters(grid, slot)
+        values, flaws = self._readers[slot.name].read(grid.texts(slot, cells), _ends_at_point(cells, slot))
+        if (length := slot.format.repeat) > 1:
+            empty = as_mask(values.is_null()).reshape(-1, length).all(axis=1)
+            offsets = np.concatenate([[0], np.cumsum(~empty) * length]).astype(np.int32)
+            elements = values.filter(np.repeat(~empty, length))
+            values = pa.ListArray.from_arrays(offsets, elements, mask=pa.array(empty))
+        return values, flaws
+
+
+def _located(grid: Grid, slot: Slot, flaw: Flaw) -> Fault:
+    row, element = divmod(flaw.index, slot.format.repeat)
+    return row, grid.cite(row, slot.element(element), flaw.fault, flaw.remedy)
+
+
+def _require_whole_characters(grid: Grid, slot: Slot) -> None:
+    split = (grid.matrix[:, [slot.start, slot.stop]] & 0xC0 == 0x80).any(axis=1)
+    if split.any():
+        remedy = "Check that the line is not shifted, and that the byte range is right."
+        raise Flaw(int(split.argmax()) * slot.format.repeat, "holds a part of a UTF-8 character.", remedy)
+
+
+def _ends_at_point(cells: Bytes, slot: Slot) -> Mask | None:
+    """Catalogues write a value known to no decimals as "12   " under F5.2: its place shows its size."""
+    point = slot.format.width - slot.format.decimals - 1
+    if slot.format.kind != "F" or not slot.format.decimals or point < 1:
+        return None
+    whole: Mask = (cells[:, point] == BLANK) & (cells[:, point - 1] != BLANK)
+    return whole
