@@ -84,6 +84,7 @@ def hipparcos_site(shared, tmp_path_factory):
 def cases_site(tmp_path_factory):
     """A site with the five synthetic rows of `s.t`. Tests must not change it."""
     from synthetic import write_cases
+
     from vopub import Site
 
     site = Site(tmp_path_factory.mktemp("cases_site"))

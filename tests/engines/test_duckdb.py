@@ -64,7 +64,7 @@ def empty():
 
 @pytest.fixture
 def folder(tmp_path):
-    return tmp_path / "it's a store?"
+    return tmp_path / "Å's [a] store*"
 
 
 @pytest.fixture
@@ -235,6 +235,11 @@ def test_an_import_waits_for_another_and_clears_up_after_a_killed_one(engine, fo
     assert other.returncode == -signal.SIGKILL
     assert not (folder / ".staging").exists()
     assert stored_numbers(engine.snapshot()) == [2]
+
+
+def test_a_path_that_duckdb_would_misread_is_refused(tmp_path):
+    with pytest.raises(SiteError, match="cannot contain"):
+        publish(DuckDBEngine(tmp_path / "why?"), [1])
 
 
 def test_a_reader_clears_litter(engine, folder):

@@ -50,6 +50,12 @@ class DuckDBEngine:
 
     @contextmanager
     def writer(self, on_wait: Callable[[], None]) -> Iterator[ResourceFileWriter]:
+        if "?" in str(self._folder):  # DuckDB takes what follows for the query part of a URL.
+            raise SiteError(
+                'the path of a site cannot contain "?".',
+                place=str(self._folder),
+                remedy="Choose another --site.",
+            )
         with self._writing(on_wait):
             self._staging.mkdir()
             try:
