@@ -10,11 +10,12 @@ Element: TypeAlias = etree._Element
 # XML 1.0 section 2.2 has no way to write these, even as references. Arrow's RE2 reads this pattern too.
 FORBIDDEN_CHARACTERS = "\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff"
 REPLACEMENT = "\ufffd"
+_UNWRITABLE = re.compile(f"[{FORBIDDEN_CHARACTERS}\ud800-\udfff]")
 
 
 def xml_safe(text: str) -> str:
     """The text with a replacement character for each that XML cannot carry."""
-    return re.sub(f"[{FORBIDDEN_CHARACTERS}\ud800-\udfff]", REPLACEMENT, text)
+    return _UNWRITABLE.sub(REPLACEMENT, text)
 
 
 def element(tag: str, text: str | None = None, /, **attributes: str | None) -> Element:

@@ -5,6 +5,7 @@ astropy's writer visits every cell in Python, and takes 20 s for 100,000 rows.
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby
+from typing import TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -15,7 +16,16 @@ from vopub.formats.cells import Numbers, Shape, null_mask, offsets_of, text_buff
 from vopub.formats.votable_cells import marked_elements, text_cells
 
 # A part of every row: a numpy array if its width is fixed, and an Arrow binary array if it varies.
-Piece = Numbers | pa.Array
+Piece: TypeAlias = Numbers | pa.Array
+
+
+def is_ambiguous(field: Field) -> bool:
+    """Whether readers disagree on the field's bytes.
+
+    Before an array such as 2x*, STILTS expects the count of its elements and astropy that of its pairs.
+    """
+    shape = Shape.of(field)
+    return shape.variable and shape.block > 1
 
 
 def encode_rows(fields: Sequence[Field], markers: Sequence[int | None], batch: pa.RecordBatch) -> memoryview:
@@ -27,9 +37,10 @@ def encode_rows(fields: Sequence[Field], markers: Sequence[int | None], batch: p
             pieces.extend(_array_pieces(field, column, marker))
         else:
             pieces.append(_numbers(column))
-    runs = []
+    runs: list[pa.Array] = []
     for is_fixed, run in groupby(pieces, lambda piece: isinstance(piece, np.ndarray)):
-        runs.extend([_side_by_side(list(run))] if is_fixed else run)
+        neighbours = list(run)
+        runs.extend([_side_by_side(neighbours)] if is_fixed else neighbours)
     rows = runs[0] if len(runs) == 1 else pc.binary_join_element_wise(*runs, b"")
     return text_buffers(rows)[0]
 
@@ -70,23 +81,20 @@ def _array_pieces(field: Field, column: pa.Array, marker: int | None) -> Iterato
 
 def _cell_pieces(shape: Shape, items: Numbers, lengths: Numbers, padding: float) -> Iterator[Piece]:
     if not shape.variable:
-        yield _padded(items, lengths, np.full(len(lengths), shape.block), padding).reshape(-1, shape.block)
+        yield _padded(items, lengths, shape.block, padding).reshape(-1, shape.block)
         return
-    # Of an array such as 2x*, astropy and STILTS both take the count to be that of the last axis.
-    blocks = -(-lengths // shape.block)
-    yield blocks.astype(np.int32)
-    widths = blocks * shape.block
-    big_endian = _padded(items, lengths, widths, padding).astype(items.dtype.newbyteorder(">"), copy=False)
-    yield _binary(big_endian, offsets_of(widths * items.itemsize))
+    yield lengths.astype(np.int32)
+    big_endian = items.astype(items.dtype.newbyteorder(">"), copy=False)
+    yield _binary(big_endian, offsets_of(lengths * items.itemsize))
 
 
-def _padded(items: Numbers, lengths: Numbers, widths: Numbers, padding: float) -> Numbers:
-    """The items of all cells, with each cell filled up to its width."""
-    total = widths.sum()
+def _padded(items: Numbers, lengths: Numbers, width: int, padding: float) -> Numbers:
+    """The items of all cells, with each cell filled up to the width."""
+    total = width * len(lengths)
     if total == len(items):
         return items
     padded = np.full(total, padding, items.dtype)
-    shifts = offsets_of(widths - lengths)[:-1]
+    shifts = offsets_of(width - lengths)[:-1]
     padded[np.arange(len(items)) + np.repeat(shifts, lengths)] = items
     return padded
 

@@ -13,7 +13,8 @@ _SPECIAL = '[",\r\n]'
 
 def write_csv(stream: TableStream) -> Iterator[bytes]:
     """A null is an empty field, an empty text is `""`, and a missing element of an array is NaN."""
-    yield _lines([_quoted(pa.array([field.name])) for field in stream.fields])
+    names = _quoted(pa.array([field.name for field in stream.fields], pa.string()))
+    yield _lines([names.slice(index, 1) for index in range(len(names))])
     for batch in stream:
         columns = zip(stream.fields, batch.columns, strict=True)
         yield _lines(

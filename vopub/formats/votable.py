@@ -29,7 +29,9 @@ class _Serialisation:
 
 
 def write_binary2(stream: TableStream) -> Iterator[bytes]:
-    return _document([stream], _BINARY2, stream.is_result)
+    """A table that not all readers would get right from BINARY2 is written as TABLEDATA."""
+    form = _TABLEDATA if any(map(binary2.is_ambiguous, stream.fields)) else _BINARY2
+    return _document([stream], form, stream.is_result)
 
 
 def write_tabledata(stream: TableStream) -> Iterator[bytes]:

@@ -1,4 +1,4 @@
-"""What a VOTable cell can hold, in either serialisation. What it cannot hold is an error, never altered."""
+"""What a VOTable cell can hold, in either serialisation. A value that does not fit is an error."""
 
 import numpy as np
 import pyarrow as pa
@@ -11,7 +11,7 @@ from vopub.formats.cells import Numbers, Shape, array_cells, misfit_error, text_
 from vopub.formats.stream import TableStream
 
 _PREVIEW_ROWS = 50_000
-_INTEGERS = {"unsignedByte": np.uint8, "short": np.int16, "int": np.int32, "long": np.int64}
+_INTEGERS = {"unsignedByte": "uint8", "short": "int16", "int": "int32", "long": "int64"}
 
 
 def null_markers(stream: TableStream) -> list[int | None]:

@@ -1,10 +1,12 @@
 """tap_schema.sql: a resource's tables and TAP_SCHEMA rows, for a TAP server that runs on PostgreSQL."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from itertools import count
 
 from vopub.bundled import bundled_folder
 from vopub.descriptor.fields import Field, PublishedSchema, PublishedTable
-from vopub.metadata.tap_schema import TAP_SCHEMA, describe
+from vopub.metadata.tap_schema import TAP_SCHEMA, describe, with_published_links
 from vopub.names import as_typed, delimited, is_plain
 
 _TYPES = {
@@ -34,28 +36,36 @@ def tap_schema_sql(schema: PublishedSchema) -> str:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters.update(literal=_literal, identifier=_identifier, path=_path, sql_type=_sql_type)
-    tables = tuple(_without_system_columns(table) for table in schema.tables)
+    environment.filters.update(
+        literal=_literal, folded=_folded, identifier=_identifier, path=_path, sql_type=_sql_type
+    )
+    # The database may hold the targets of further links, so the statements decide on those.
+    (schema,) = with_published_links([schema], keep_outside=True)
+    renamed = _replacement_names(schema)
+    tables = tuple(_with_names(table, renamed) for table in schema.tables)
     published = replace(schema, tables=tables)
     return environment.get_template("tap_schema.sql.j2").render(
         schema=published,
         schema_name=as_typed(schema.name),
-        renamed=[
-            field.name for table in schema.tables for field in table.fields if _is_system_column(field.name)
-        ],
+        renamed=renamed,
         rows=describe([published]),
         tap_schema={table.name: table for table in TAP_SCHEMA.tables},
         own_rows=describe([TAP_SCHEMA]),
     )
 
 
-def _is_system_column(name: str) -> bool:
-    return name.lower() in _SYSTEM_COLUMNS
+def _replacement_names(schema: PublishedSchema) -> dict[str, str]:
+    """For each of PostgreSQL's own names that the schema uses, one that it does not use."""
+    taken = {field.name.lower() for table in schema.tables for field in table.fields}
+    return {
+        name: next(free for length in count(1) if (free := name + "_" * length) not in taken)
+        for name in sorted(taken & _SYSTEM_COLUMNS)
+    }
 
 
-def _without_system_columns(table: PublishedTable) -> PublishedTable:
+def _with_names(table: PublishedTable, renamed: Mapping[str, str]) -> PublishedTable:
     def free(*names: str) -> tuple[str, ...]:
-        return tuple(f"{name}_" if _is_system_column(name) else name for name in names)
+        return tuple(renamed.get(name.lower(), name) for name in names)
 
     links = (
         replace(link, columns=free(*link.columns), target_columns=free(*link.target_columns))
@@ -65,9 +75,14 @@ def _without_system_columns(table: PublishedTable) -> PublishedTable:
     return replace(table, fields=tuple(fields), key=free(*table.key), links=tuple(links))
 
 
+def _folded(name: str) -> str:
+    """The name that PostgreSQL looks for when a query types this one."""
+    return name.lower() if is_plain(name) else name
+
+
 def _identifier(name: str) -> str:
-    """Quoted, since PostgreSQL reserves words that ADQL does not, and folded as an unquoted name will be."""
-    return delimited(name.lower() if is_plain(name) else name)
+    """Quoted, since PostgreSQL reserves words that ADQL does not."""
+    return delimited(_folded(name))
 
 
 def _path(table: PublishedTable) -> str:

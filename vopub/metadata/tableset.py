@@ -32,7 +32,7 @@ def _schema(schema: PublishedSchema) -> Element:
 
 
 def _table(table: PublishedTable) -> Element:
-    node = element("table", type="table")
+    node = element("table", type="base_table")
     rows = None if table.rows is None else str(table.rows)
     add_texts(node, name=table.qualified_name, description=table.description, nrows=rows)
     node.extend([_column(field, table.key == (field.name,)) for field in table.fields])

@@ -41,12 +41,14 @@ def _fitted(table: PublishedTable, rows: list[Row]) -> PublishedTable:
     return replace(table, fields=tuple(fields), rows=len(rows))
 
 
-def with_published_links(schemas: Sequence[PublishedSchema]) -> list[PublishedSchema]:
-    """The schemas without the links that lead outside them, since a client could not follow those."""
+def with_published_links(
+    schemas: Sequence[PublishedSchema], *, keep_outside: bool = False
+) -> list[PublishedSchema]:
+    """The schemas, by default without the links that lead outside them, which a client could not follow."""
     targets = {table.qualified_name.lower(): table for schema in schemas for table in schema.tables}
 
     def pruned(table: PublishedTable) -> PublishedTable:
-        links = (_resolved(link, targets) for link in table.links)
+        links = (_resolved(link, targets) or (link if keep_outside else None) for link in table.links)
         return replace(table, links=tuple(link for link in links if link))
 
     return [replace(schema, tables=tuple(map(pruned, schema.tables))) for schema in schemas]
