@@ -10,7 +10,7 @@ import numpy as np
 
 from vopub.descriptor.layout import FieldFormat
 from vopub.errors import Problem
-from vopub.ingest.chunks import Mask, Tally
+from vopub.ingest.chunks import Bytes, Mask, Tally
 from vopub.ingest.grid import Grid, Slot
 from vopub.ingest.lines import BLANK
 
@@ -47,9 +47,8 @@ class Alignment:
         self._gaps = np.flatnonzero(self._usual)
         self._lengths = np.unique(lengths)
         self._shortest = lengths.min() if len(lengths) else 0
-        self._ragged = {
-            slot.name for slot in self._numbers if _ends_early(matrix[:, slot.start : slot.stop], slot) > 1
-        }
+        self._ragged = {slot.name for slot in self._numbers if _indented(matrix, slot) > 1}
+        self._flush = [slot for slot in slots if not _indented(matrix, slot)]
 
     def judge(self, grid: Grid) -> Iterator[Fault | Tally]:
         yield from self._control_characters(grid)
@@ -65,13 +64,9 @@ class Alignment:
         signs = int(self._strays(matrix).sum())
         if len(self._lengths) == 1:
             signs += int((grid.lengths[wide] != self._lengths[0]).sum())
-        for slot in self._slots:
-            cells = matrix[:, slot.start : slot.stop]
-            # Numbers keep to the right of their fields, and texts to the left.
-            signs += _ends_early(cells if slot.is_number else cells[:, ::-1], slot)
-        return signs
+        return signs + sum(_indented(matrix, slot) for slot in self._flush)
 
-    def _strays(self, matrix: np.ndarray) -> Mask:
+    def _strays(self, matrix: Bytes) -> Mask:
         found = matrix.take(self._gaps, axis=1)
         strays: Mask = (found != self._usual[self._gaps]) & (found != BLANK)
         return strays
@@ -163,7 +158,8 @@ class Alignment:
         return Slot(owner, position, position + 1, FieldFormat("A", 1), is_number=False)
 
 
-def _ends_early(field: np.ndarray, slot: Slot) -> int:
-    """How many values have a blank in their last byte."""
-    cells = field.reshape(-1, slot.format.width)
-    return int(((cells[:, -1] == BLANK) & (cells != BLANK).any(axis=1)).sum())
+def _indented(matrix: Bytes, slot: Slot) -> int:
+    """How many values do not keep to their side of the field: the right for numbers, the left for texts."""
+    cells = matrix[:, slot.start : slot.stop].reshape(-1, slot.format.width)
+    edge = cells[:, -1 if slot.is_number else 0]
+    return int(((edge == BLANK) & (cells != BLANK).any(axis=1)).sum())

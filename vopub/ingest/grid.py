@@ -88,5 +88,5 @@ class Grid:
         else:
             text = line[slot.start : slot.stop].decode(errors="backslashreplace")
         shown = "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text.strip(" "))
-        noun = ("character" if self.by_character else "byte") + "s" * (span.width > 1)
+        noun = ("character" if self.by_character else "byte") + ("s" if span.width > 1 else "")
         return Problem(f'{noun} {span} ({slot.name}): "{shown}" {fault}', self.place(row), remedy)

@@ -1,0 +1,60 @@
+"""Read synthetic fixed-width files."""
+
+from types import SimpleNamespace
+
+import pyarrow as pa
+import pytest
+
+from vopub.descriptor.arrow import arrow_schema
+from vopub.descriptor.model import Table
+from vopub.descriptor.publish import published_fields
+from vopub.errors import DataError
+from vopub.ingest import fixed_width
+from vopub.ingest.reading import TableReader
+
+
+@pytest.fixture(scope="session")
+def describe():
+    """Make a table from columns written as "name bytes format", or as that and a dict of further keys."""
+
+    def column(entry):
+        text, more = (entry, {}) if isinstance(entry, str) else entry
+        return dict(zip(("name", "bytes", "format"), text.split(), strict=True)) | more
+
+    def table(*columns, records=None, **keys):
+        source = {"file": "t.dat", "records": records}
+        return Table.model_validate({"name": "t", "source": source, "columns": map(column, columns), **keys})
+
+    return table
+
+
+@pytest.fixture(scope="session")
+def read(describe, tmp_path_factory):
+    """Read content as t.dat. The result has a list for each column, `notices` and `statistics`."""
+    path = tmp_path_factory.mktemp("ingest") / "t.dat"
+
+    def run(content, *columns, block=fixed_width.BLOCK_BYTES, **keys):
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        table = describe(*columns, **keys)
+        reader = TableReader(table, path)
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(fixed_width, "BLOCK_BYTES", block)
+            rows = pa.Table.from_batches(list(reader.batches()), arrow_schema(published_fields(table)))
+        rows.validate(full=True)
+        notices = [str(notice).replace(str(path), path.name) for notice in reader.notices]
+        return SimpleNamespace(**rows.to_pydict(), notices=notices, statistics=reader.statistics)
+
+    run.path = path
+    return run
+
+
+@pytest.fixture(scope="session")
+def refusal(read):
+    """The message with which content is refused."""
+
+    def run(*arguments, **keys):
+        with pytest.raises(DataError) as caught:
+            read(*arguments, **keys)
+        return str(caught.value).replace(str(read.path), read.path.name)
+
+    return run
