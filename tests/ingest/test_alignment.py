@@ -32,6 +32,7 @@ def test_a_misplaced_separator_is_refused(refusal):
         ("abc  1234 12.3\n", "may be cut short"),
         ("abc  1234", "has no line end"),
         ("abcde 234 12.34\n", '"e" is not read'),
+        ("abc  1234 12.34.\n", '"." is not read'),
     ],
 )
 def test_a_doubtful_line_gives_a_notice(read, line, notice):

@@ -108,6 +108,9 @@ class Alignment:
                 continue
             rows = np.flatnonzero(continuing.take(grid.matrix[:, outside]))
             rows = rows[_BEFORE_DIGITS[grid.matrix[rows, inside]]]
+            # A second point cannot be part of the number. FK6 has such stray dots.
+            has_point = (grid.matrix[rows, slot.start : slot.stop] == _POINT).any(axis=1)
+            rows = rows[~has_point | (grid.matrix[rows, outside] != _POINT)]
             if not len(rows):
                 continue
             row = int(rows[0])

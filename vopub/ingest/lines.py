@@ -34,7 +34,7 @@ class Lines:
         lengths = self.lengths
         if lengths.min() == lengths.max():
             rows = self.data.reshape(len(lengths), -1)[:, :-1][:, :width]
-            matrix = np.full((len(rows), width), BLANK, np.uint8)
+            matrix: Bytes = np.full((len(rows), width), BLANK, np.uint8)
             matrix[:, : rows.shape[1]] = rows
             return matrix
         padded = np.concatenate([self.data, np.full(width, BLANK, np.uint8)])
