@@ -101,8 +101,8 @@ def test_a_file_cannot_be_a_site(run, tmp_path):
         assert (code, "the site cannot be" in err) == (1, True)
 
 
-def test_text_from_a_file_cannot_steer_the_terminal(run, tmp_path):
-    code, _, err = run("check", write_cases(tmp_path, rows=ROWS.replace(" 9.0", "\x1b[2J")))
+def test_a_file_name_cannot_steer_the_terminal(run):
+    code, _, err = run("check", "\x1b[2J.yaml")
     assert (code, "\x1b" in err, "[2J" in err) == (1, False, True)
 
 
