@@ -34,13 +34,13 @@ class Lines:
         lengths = self.lengths
         if lengths.min() == lengths.max():
             rows = self.data.reshape(len(lengths), -1)[:, :-1][:, :width]
-            matrix: Bytes = np.full((len(rows), width), BLANK, np.uint8)
+            matrix = np.full((len(rows), width), BLANK, np.uint8)
             matrix[:, : rows.shape[1]] = rows
             return matrix
         padded = np.concatenate([self.data, np.full(width, BLANK, np.uint8)])
-        matrix = sliding_window_view(padded, width)[self.ends - lengths]
-        np.putmask(matrix, np.arange(width, dtype=np.int32) >= lengths.astype(np.int32)[:, None], BLANK)
-        return matrix
+        windows: Bytes = sliding_window_view(padded, width)[self.ends - lengths]
+        np.putmask(windows, np.arange(width, dtype=np.int32) >= lengths.astype(np.int32)[:, None], BLANK)
+        return windows
 
     def by_character(self) -> "Lines":
         """The same lines with only the first byte of each UTF-8 character."""
