@@ -1,0 +1,34 @@
+import socket
+from urllib.parse import urlsplit
+
+import pytest
+
+from vopub.errors import SiteError
+from vopub.service.server import serve
+
+
+def test_a_port_that_is_taken_is_a_clear_error(cases_site, cases_url):
+    port = urlsplit(cases_url).port
+    with pytest.raises(SiteError, match=rf"(?s)port {port}.*--port"):
+        serve(cases_site, "127.0.0.1", port, pytest.fail)
+
+
+def test_a_port_out_of_range_is_a_clear_error(cases_site):
+    with pytest.raises(SiteError, match="port 70000"):
+        serve(cases_site, "127.0.0.1", 70000, pytest.fail)
+
+
+def test_replies_are_not_held_back_by_nagles_algorithm(cases_url, monkeypatch):
+    options = []
+    set_option = socket.socket.setsockopt
+
+    def noting(connection, *option):
+        options.append(option)
+        set_option(connection, *option)
+
+    monkeypatch.setattr(socket.socket, "setsockopt", noting)
+    address = urlsplit(cases_url)
+    with socket.create_connection((address.hostname, address.port), timeout=60) as connection:
+        connection.sendall(b"GET /tap/availability HTTP/1.0\r\n\r\n")
+        assert b"200" in connection.recv(100)
+    assert (socket.IPPROTO_TCP, socket.TCP_NODELAY, 1) in options

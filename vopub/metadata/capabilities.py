@@ -1,0 +1,97 @@
+"""The capabilities of a TAP service (VOSI 1.1 section 3.1, TAPRegExt 1.0)."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from lxml import etree
+
+from vopub.adql.functions import Feature, language_features
+
+ADQL_VERSIONS = ("2.0", "2.1")
+
+NAMESPACES = {
+    "vosi": "http://www.ivoa.net/xml/VOSICapabilities/v1.0",
+    "tr": "http://www.ivoa.net/xml/TAPRegExt/v1.0",
+    "vs": "http://www.ivoa.net/xml/VODataService/v1.1",
+    "xsi": "http://www.w3.org/2001/XMLSchema-instance",
+}
+XSI_TYPE = f"{{{NAMESPACES['xsi']}}}type"
+
+# IVOA identifiers ignore case, but STILTS 3.4.7 and the TOPCAT of its time know only this spelling.
+TAPREGEXT = "ivo://ivoa.net/std/TAPRegExt"
+# They take a feature that is newer than they are for an error, unless it is in lower case.
+NEWER_FEATURES = ("features-adql-conditional",)
+STANDARD_FORMATS = {"votable": "output-votable-binary2", "votable/td": "output-votable-td"}
+
+
+@dataclass(frozen=True)
+class DeclaredFormat:
+    media_type: str
+    aliases: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class TapService:
+    """What a service offers. `url` is its base URL, with no closing slash."""
+
+    url: str
+    formats: Sequence[DeclaredFormat]
+    default_rows: int
+    max_rows: int
+
+
+def capabilities_document(service: TapService) -> bytes:
+    root = etree.Element(f"{{{NAMESPACES['vosi']}}}capabilities", nsmap=NAMESPACES)
+    _add_tap(root, service)
+    for endpoint in ("capabilities", "availability", "tables"):
+        capability = etree.SubElement(root, "capability", standardID=f"ivo://ivoa.net/std/VOSI#{endpoint}")
+        _add_interface(capability, f"{service.url}/{endpoint}", use="full")
+    return etree.tostring(root, xml_declaration=True, encoding="UTF-8", pretty_print=True)
+
+
+def _add_tap(parent: etree._Element, service: TapService) -> None:
+    capability = etree.SubElement(
+        parent, "capability", {"standardID": "ivo://ivoa.net/std/TAP", XSI_TYPE: "tr:TableAccess"}
+    )
+    _add_interface(capability, service.url, use="base").set("version", "1.1")
+    _add_language(capability)
+    for output in service.formats:
+        _add_format(capability, output)
+    limit = etree.SubElement(capability, "outputLimit")
+    etree.SubElement(limit, "default", unit="row").text = str(service.default_rows)
+    etree.SubElement(limit, "hard", unit="row").text = str(service.max_rows)
+
+
+def _add_interface(capability: etree._Element, url: str, *, use: str) -> etree._Element:
+    interface = etree.SubElement(capability, "interface", {XSI_TYPE: "vs:ParamHTTP", "role": "std"})
+    etree.SubElement(interface, "accessURL", use=use).text = url
+    return interface
+
+
+def _add_language(capability: etree._Element) -> None:
+    language = etree.SubElement(capability, "language")
+    etree.SubElement(language, "name").text = "ADQL"
+    for version in ADQL_VERSIONS:
+        etree.SubElement(language, "version", {"ivo-id": f"ivo://ivoa.net/std/ADQL#v{version}"}).text = version
+
+    by_kind: dict[str, list[Feature]] = defaultdict(list)
+    for feature in language_features():
+        by_kind[feature.kind].append(feature)
+    for kind, features in by_kind.items():
+        standard = TAPREGEXT.lower() if kind in NEWER_FEATURES else TAPREGEXT
+        group = etree.SubElement(language, "languageFeatures", type=f"{standard}#{kind}")
+        for feature in features:
+            element = etree.SubElement(group, "feature")
+            etree.SubElement(element, "form").text = feature.form
+            if feature.description:
+                etree.SubElement(element, "description").text = feature.description
+
+
+def _add_format(capability: etree._Element, output: DeclaredFormat) -> None:
+    element = etree.SubElement(capability, "outputFormat")
+    etree.SubElement(element, "mime").text = output.media_type
+    for alias in output.aliases:
+        etree.SubElement(element, "alias").text = alias
+        if alias in STANDARD_FORMATS:
+            element.set("ivo-id", f"{TAPREGEXT}#{STANDARD_FORMATS[alias]}")

@@ -1,0 +1,1 @@
+"""The HTTP protocols, as thin layers over a site."""

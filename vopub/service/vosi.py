@@ -1,0 +1,57 @@
+"""The endpoints with which a service describes itself (VOSI 1.1).
+
+These handlers block, so Starlette runs them in its threads.
+"""
+
+from email.utils import format_datetime
+
+from starlette.requests import Request
+from starlette.responses import Response
+
+from vopub.errors import VopubError
+from vopub.formats.catalog import FORMATS
+from vopub.metadata.availability import availability_document
+from vopub.metadata.capabilities import DeclaredFormat, TapService, capabilities_document
+from vopub.metadata.tableset import tableset_document
+from vopub.service.context import Context
+from vopub.service.replies import SITE_FAULT, logger
+from vopub.site.publication import Publication
+
+
+def tables(context: Context, request: Request) -> Response:
+    publication = context.store.current()
+    return _metadata_reply(tableset_document(publication.schemas), publication)
+
+
+def capabilities(context: Context, request: Request) -> Response:
+    service = TapService(
+        url=str(request.url_for("capabilities")).removesuffix("/capabilities"),
+        formats=[DeclaredFormat(output.media_type, (output.name, *output.aliases)) for output in FORMATS],
+        default_rows=context.limits.default_rows,
+        max_rows=context.limits.max_rows,
+    )
+    return _metadata_reply(capabilities_document(service), context.store.current())
+
+
+def availability(context: Context, request: Request) -> Response:
+    try:
+        _probe(context.store.current())
+    except VopubError as error:
+        logger.error("%s", error)
+        document = availability_document(available=False, note=SITE_FAULT)
+    else:
+        document = availability_document(available=True, note="The service is accepting queries.")
+    return Response(document, headers={"cache-control": "no-store"}, media_type="text/xml")
+
+
+def _probe(publication: Publication) -> None:
+    """Have the engine read from TAP_SCHEMA and from each resource (section 3.2)."""
+    names = [schema.tables[0].qualified_name for schema in publication.schemas if schema.tables]
+    for name in ["TAP_SCHEMA.schemas", *names]:
+        with publication.prepare(f"SELECT TOP 1 1 FROM {name}") as query:
+            list(query.run())
+
+
+def _metadata_reply(document: bytes, publication: Publication) -> Response:
+    modified = format_datetime(publication.modified, usegmt=True)
+    return Response(document, headers={"last-modified": modified}, media_type="text/xml")
