@@ -22,13 +22,13 @@ XSI_TYPE = f"{{{NAMESPACES['xsi']}}}type"
 TAPREGEXT = "ivo://ivoa.net/std/TAPRegExt"
 # They take a feature that is newer than they are for an error, unless it is in lower case.
 NEWER_FEATURES = ("features-adql-conditional",)
-STANDARD_FORMATS = {"votable": "output-votable-binary2", "votable/td": "output-votable-td"}
 
 
 @dataclass(frozen=True)
 class DeclaredFormat:
     media_type: str
     aliases: tuple[str, ...]
+    ivo_id: str | None
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,9 @@ def _add_language(capability: etree._Element) -> None:
     language = etree.SubElement(capability, "language")
     etree.SubElement(language, "name").text = "ADQL"
     for version in ADQL_VERSIONS:
-        etree.SubElement(language, "version", {"ivo-id": f"ivo://ivoa.net/std/ADQL#v{version}"}).text = version
+        etree.SubElement(
+            language, "version", {"ivo-id": f"ivo://ivoa.net/std/ADQL#v{version}"}
+        ).text = version
 
     by_kind: dict[str, list[Feature]] = defaultdict(list)
     for feature in language_features():
@@ -93,5 +95,5 @@ def _add_format(capability: etree._Element, output: DeclaredFormat) -> None:
     etree.SubElement(element, "mime").text = output.media_type
     for alias in output.aliases:
         etree.SubElement(element, "alias").text = alias
-        if alias in STANDARD_FORMATS:
-            element.set("ivo-id", f"{TAPREGEXT}#{STANDARD_FORMATS[alias]}")
+    if output.ivo_id:
+        element.set("ivo-id", output.ivo_id)

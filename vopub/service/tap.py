@@ -24,7 +24,6 @@ class QueryRequest:
     adql: str
     max_rows: int
     output: OutputFormat
-    media_type: str
 
     @classmethod
     def from_parameters(cls, parameters: Parameters, limits: Limits) -> "QueryRequest":
@@ -36,25 +35,14 @@ class QueryRequest:
         if parameters.all("UPLOAD"):
             raise QueryError("This service takes no uploads.", remedy="Leave out UPLOAD.")
         adql = parameters.required("QUERY", remedy="Give the text of an ADQL query in it.")
-        requested = _requested_format(parameters)
-        output = format_named(requested)
-        return cls(adql, limits.rows_for(parameters.maxrec()), output, _media_type(output, requested))
+        return cls(adql, limits.rows_for(parameters.maxrec()), _requested_format(parameters))
 
 
-def _requested_format(parameters: Parameters) -> str:
+def _requested_format(parameters: Parameters) -> OutputFormat:
     new, old = parameters.single("RESPONSEFORMAT"), parameters.single("FORMAT")
-    if new and old and format_named(new) != format_named(old):
+    if new and old and format_named(new).name != format_named(old).name:
         raise QueryError(f'RESPONSEFORMAT is "{new}" but FORMAT is "{old}".', remedy="Give only one of them.")
-    return new or old or "votable"
-
-
-def _media_type(output: OutputFormat, requested: str) -> str:
-    """A format asked for by media type comes back under that very type (DALI section 3.4.3)."""
-    wanted = "".join(requested.lower().split())
-    for alias in output.aliases:
-        if alias.lower() == wanted and alias.startswith(("application/", "text/")):
-            return alias
-    return output.media_type
+    return format_named(new or old or "votable")
 
 
 async def sync(context: Context, request: Request) -> Response:
@@ -64,4 +52,5 @@ async def sync(context: Context, request: Request) -> Response:
     def prepare() -> Query:
         return context.store.current().prepare(asked.adql, asked.max_rows)
 
-    return ResultResponse(ResultReader(prepare, asked.output), asked.media_type, context.query_workers)
+    reader = ResultReader(prepare, asked.output)
+    return ResultResponse(reader, asked.output.media_type, context.query_workers)

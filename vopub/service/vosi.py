@@ -26,7 +26,10 @@ def tables(context: Context, request: Request) -> Response:
 def capabilities(context: Context, request: Request) -> Response:
     service = TapService(
         url=str(request.url_for("capabilities")).removesuffix("/capabilities"),
-        formats=[DeclaredFormat(output.media_type, (output.name, *output.aliases)) for output in FORMATS],
+        formats=[
+            DeclaredFormat(output.media_type, (output.name, *output.aliases), output.ivo_id)
+            for output in FORMATS
+        ],
         default_rows=context.limits.default_rows,
         max_rows=context.limits.max_rows,
     )
