@@ -8,8 +8,8 @@ from urllib.parse import urlencode, urlsplit
 import pytest
 import requests
 from lxml import etree
-
 from serving import served
+
 from vopub.errors import QueryError
 from vopub.formats.stream import TableStream
 from vopub.service.limits import Limits

@@ -5,8 +5,8 @@ import pyvo
 import requests
 from astropy.io import votable
 from lxml import etree
-
 from serving import served
+
 from vopub.service.limits import Limits
 
 IDS = "SELECT id FROM s.t ORDER BY id"

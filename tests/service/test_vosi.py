@@ -6,8 +6,8 @@ import pytest
 import pyvo
 import requests
 from lxml import etree
-
 from serving import served
+
 from vopub.adql.functions import language_features
 from vopub.errors import QueryError
 from vopub.formats.catalog import FORMATS
