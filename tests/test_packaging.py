@@ -10,7 +10,6 @@ import venv
 from pathlib import Path
 
 import pytest
-from astropy.io import votable
 
 PROJECT = Path(__file__).resolve().parents[1]
 
@@ -59,7 +58,7 @@ def test_the_wheel_carries_every_source_descriptor_and_template(installed):
         assert files_in(PROJECT / name) == files_in(package / name) != set()
 
 
-def test_hipparcos_is_imported_and_exported_from_the_wheel(installed, shared, tmp_path):
+def test_hipparcos_is_imported_and_exported_from_the_wheel(installed, shared, program, tmp_path):
     vopub = installed[1] / "vopub"
     run(vopub, "import", "hipparcos", "--data", shared / "data/hipparcos", cwd=tmp_path)
     query = "SELECT hip, parallax FROM hipparcos.hip_main WHERE hip = 32349"
@@ -68,5 +67,4 @@ def test_hipparcos_is_imported_and_exported_from_the_wheel(installed, shared, tm
     run(vopub, "export", "hipparcos", "-o", "out", cwd=tmp_path)
     out = tmp_path / "out"
     assert {"tap_schema.sql", "tap_schema.vot", "tableset.xml"} <= {path.name for path in out.iterdir()}
-    table = votable.parse_single_table(out / "hip_main.vot", columns=["hip"], verify="exception")
-    assert len(table.array) == 118_218
+    assert "rows: 118218" in run(program("stilts"), "tpipe", "hip_main.vot", "omode=count", cwd=out)

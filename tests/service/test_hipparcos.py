@@ -48,7 +48,9 @@ def test_a_cone_equals_a_brute_force_selection(service, stars, cone, form):
     hip, positions = stars
     ra, dec, radius = cone
     expected = hip[positions.separation(SkyCoord(ra * u.deg, dec * u.deg)).deg <= radius]
-    found = service.run_sync(f"SELECT hip FROM hipparcos.hip_main WHERE {form.format(*cone)}")["hip"]
+    query = f"SELECT hip FROM hipparcos.hip_main WHERE {form.format(*cone)}"
+    # astropy reads many rows much faster from TABLEDATA.
+    found = service.run_sync(query, RESPONSEFORMAT="votable/td" if radius > 90 else "votable")["hip"]
     assert len(expected) > 0
     assert sorted(found.tolist()) == sorted(expected.tolist())
 

@@ -1,3 +1,4 @@
+import re
 import shutil
 import subprocess
 from email.utils import parsedate_to_datetime
@@ -83,4 +84,7 @@ def test_taplint_finds_no_fault_in_metadata_or_sync_queries(hipparcos_url, progr
     stages = "TMV TME TMS TMC CPV CAP AVV QGE QPO MDQ"
     command = [program("stilts"), "taplint", f"tapurl={hipparcos_url}", f"stages={stages}", "report=EWF"]
     report = subprocess.run(command, capture_output=True, text=True, check=True, timeout=300).stdout
-    assert "Errors: 0; Warnings: 0; Failures: 0" in report, report
+    faults = re.findall(r"^[EWF]-.*", report, re.MULTILINE)
+    # STILTS 3.4.7 is older than this feature of ADQL 2.1, and warns of it.
+    assert [fault for fault in faults if "#features-adql-conditional" not in fault] == []
+    assert "Totals: Errors: 0;" in report, report

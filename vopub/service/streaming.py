@@ -44,7 +44,9 @@ class ResultReader:
     def _read_block(self) -> bytes:
         if self._chunks is None:
             self._query = self._resources.enter_context(self._prepare())
-            self._chunks = self._output.write(self._query.run())
+            stream = self._query.run()
+            stream.report_errors = True
+            self._chunks = self._output.write(stream)
         parts, size = [], 0
         for chunk in self._chunks:
             parts.append(chunk)

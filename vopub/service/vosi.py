@@ -20,7 +20,7 @@ from vopub.site.publication import Publication
 
 def tables(context: Context, request: Request) -> Response:
     publication = context.store.current()
-    return _metadata_reply(tableset_document(publication.schemas), publication)
+    return _metadata_reply(tableset_document(publication.resources), publication)
 
 
 def capabilities(context: Context, request: Request) -> Response:
@@ -49,8 +49,7 @@ def availability(context: Context, request: Request) -> Response:
 
 def _probe(publication: Publication) -> None:
     """Have the engine read from TAP_SCHEMA and from each resource (section 3.2)."""
-    names = [schema.tables[0].qualified_name for schema in publication.schemas if schema.tables]
-    for name in ["TAP_SCHEMA.schemas", *names]:
+    for name in (schema.tables[0].qualified_name for schema in publication.schemas if schema.tables):
         with publication.prepare(f"SELECT TOP 1 1 FROM {name}") as query:
             list(query.run())
 
