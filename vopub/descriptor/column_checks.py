@@ -135,13 +135,20 @@ def _range(column: Column) -> Iterator[Finding]:
 
 def _flag_values(column: Column) -> Iterator[Finding]:
     assert column.format is not None
+    kind = column.published_type
     for value, meaning in column.values.items():
         path = ("values", value)
         if not meaning:
             yield Finding(path, f'the value "{value}" has no meaning given.', "Say what it means.")
-        if column.published_type in INTEGER_TYPES and not re.fullmatch(r"[+-]?[0-9]+", value):
+        if kind not in _TYPES_OF_KIND[column.format.kind]:
+            continue
+        if kind in REAL_TYPES and not re.fullmatch(
+            r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?", value
+        ):
+            yield Finding(path, f'the value "{value}" is not a number.', "Correct it, or use an A format.")
+        elif kind in INTEGER_TYPES and not re.fullmatch(r"[+-]?[0-9]+", value):
             yield Finding(path, f'the value "{value}" is not an integer.', "Correct it, or use an A format.")
-        elif column.published_type == "text" and len(value) > column.format.width:
+        elif kind == "text" and len(value) > column.format.width:
             yield Finding(
                 path,
                 f'the value "{value}" does not fit the format {column.format}.',

@@ -33,6 +33,7 @@ class ByteRange:
 
 
 FormatKind = Literal["A", "I", "F", "E"]
+_COUNT = "[1-9][0-9]{0,8}"
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class FieldFormat:
 
     @classmethod
     def parse(cls, text: str) -> Self:
-        match = re.fullmatch(r"([1-9][0-9]*)?([AIFED])([1-9][0-9]*)(?:\.([0-9]+))?", text.strip().upper())
+        match = re.fullmatch(rf"({_COUNT})?([AIFED])({_COUNT})(?:\.([0-9]{{1,2}}))?", text.strip().upper())
         if not match or (match[2] in "AI" and match[4]):
             raise ValueError(
                 f'"{text}" is not a field format.\n'

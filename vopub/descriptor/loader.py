@@ -1,7 +1,6 @@
 """Read a descriptor, and report everything that is wrong with it in one run."""
 
 import codecs
-import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -80,9 +79,11 @@ def _read_text(path: Path) -> str:
 def _refuse_newer_format(root: Node, place: str) -> None:
     """A newer format may have other keys, so nothing else is worth saying of it."""
     node = root.closest(("format",))
-    if node is root or not isinstance(node.value, str) or not re.fullmatch(r"[0-9]{1,9}", node.value):
+    try:
+        version = float(node.value) if node is not root and isinstance(node.value, str) else 0
+    except ValueError:
         return
-    if int(node.value) > FORMAT_VERSION:
+    if version > FORMAT_VERSION:
         raise DescriptorError(
             f"the descriptor has format {node.value}, but this vopub reads only up to {FORMAT_VERSION}.",
             place=f"{place}:{node.line}",

@@ -86,7 +86,10 @@ def _coosys(table: Table, column: Column) -> CooSys | None:
 
 def _full_description(column: Column) -> str:
     """TAP_SCHEMA has no place for flag meanings and notes but the description, so it carries them."""
-    meanings = "; ".join(f"{value} = {meaning}" for value, meaning in column.values.items())
+    alike: dict[str, list[str]] = {}
+    for value, meaning in column.values.items():
+        alike.setdefault(meaning, []).append(value)
+    meanings = "; ".join(f"{', '.join(values)} = {meaning}" for meaning, values in alike.items())
     parts = [part.strip() for part in (column.description, meanings and f"Values: {meanings}", column.note)]
     parts = [part for part in parts if part]
     if len(parts) < 2:

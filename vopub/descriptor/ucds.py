@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 from functools import cache
-from importlib.resources import files
+from importlib.util import find_spec
+from pathlib import Path
 
 from vopub.descriptor.findings import suggestion
 
@@ -47,8 +48,10 @@ REPLACEMENTS = {
 @cache
 def ucd_words() -> dict[str, str]:
     """Each word with its flag: P stands only first, S never first, and the others anywhere."""
-    # astropy's own class cannot list the words, which suggestions need.
-    text = (files("astropy") / "io/votable/data/ucd1p-words.txt").read_text(encoding="utf-8")
+    # astropy's own class cannot list the words, which suggestions need, and is slow to import.
+    package = find_spec("astropy")
+    assert package is not None and package.origin is not None
+    text = (Path(package.origin).parent / "io/votable/data/ucd1p-words.txt").read_text(encoding="utf-8")
     rows = (line.split("|") for line in text.splitlines() if "|" in line and not line.startswith("#"))
     return {row[1].strip(): row[0].strip() for row in rows}
 

@@ -17,6 +17,15 @@ _FUNCTION = re.compile(r"(?:log|ln|exp)\((.+)\)")
 _QUOTED = re.compile(r"'[A-Za-z]+'")
 _LONGEST_UNIT = 100
 
+# VOUnits appendix C.4. astropy's parser is laxer: it takes mas/yr2 and 10-3W, which other clients refuse.
+# A bracket that has been checked is replaced by "_". A scale may stand alone, as 10**-2 does for per cent.
+_POWER = r"\*\*(?:[+-]?\d+|\([+-]?\d+(?:[./]\d+)?\))"
+_SCALE = rf"10{_POWER}|(?:0\.\d+|[1-9]\d*(?:\.\d+)?)(?:[eE][+-]?\d+)?"
+_TERM = rf"(?:[A-Za-z]+(?:{_POWER})?|_)"
+_EXPRESSION = rf"{_TERM}(?:\.{_TERM})*(?:/{_TERM})?"
+_BRACKET = re.compile(rf"(?:sqrt)?\({_EXPRESSION}\)")
+_GRAMMAR = re.compile(rf"(?:{_SCALE})?(?:{_EXPRESSION})?", re.ASCII)
+
 # Abbreviations that happen to be a prefix and a known unit (VOUnits section 2.2).
 _FALSE_FRIENDS = {
     "as": "attosecond",
@@ -28,6 +37,13 @@ _FALSE_FRIENDS = {
     "das": "decasecond",
 }
 
+# Importing astropy.units takes longer than reading most catalogues, so everyday units are known without it.
+_COMMON_UNITS = """
+    rad deg arcmin arcsec mas mas/yr mas/yr**2 mas/yr**3 arcsec/yr mag mmag Jy mJy 10**-2
+    s min h d yr Myr Gyr m km nm um AU pc kpc Mpc m/s km/s Hz MHz GHz eV keV K solMass solRad solLum
+"""
+COMMON_UNITS = frozenset(_COMMON_UNITS.split())
+
 _EXACT_POWER = 22  # 10**22 is the greatest power of ten that a double holds exactly.
 _EXACT_DIGITS = 15
 
@@ -36,7 +52,7 @@ def is_vounit(text: str) -> bool:
     """Whether a text is a VOUnit made of known units, or of unknown ones in single quotes."""
     function = _FUNCTION.fullmatch(text)
     argument = function[1] if function else text
-    return _read(_QUOTED.sub("m", argument), "vounit") is not None
+    return argument in COMMON_UNITS or _read(_QUOTED.sub("m", argument), "vounit") is not None
 
 
 def false_friend(text: str) -> tuple[str, str] | None:
@@ -72,6 +88,12 @@ def _written(unit: Any) -> str | None:
     return spelling if same else None
 
 
+def _is_grammatical(text: str) -> bool:
+    while _BRACKET.search(text):
+        text = _BRACKET.sub("_", text)
+    return _GRAMMAR.fullmatch(text) is not None
+
+
 @lru_cache(maxsize=1024)
 def _read(text: str, syntax: str) -> Any:
     """An astropy unit, or None if the text is not a plain unit in that syntax."""
@@ -79,7 +101,7 @@ def _read(text: str, syntax: str) -> Any:
 
     if not 0 < len(text) <= _LONGEST_UNIT or "'" in text:
         return None
-    if syntax == "vounit" and not re.fullmatch(r"[!-~]+", text):
+    if syntax == "vounit" and not _is_grammatical(text):
         return None
     try:
         with warnings.catch_warnings(record=True, action="always") as caught:
@@ -100,6 +122,8 @@ def conversion_factor(source: str, target: str) -> float:
             raise ValueError(f'"{text}" is not a known VOUnit')
     if source == target:
         return 1.0
+    if (source, target) == ("rad", "deg"):
+        return math.degrees(1)
     source_unit, target_unit = _read(source, "vounit"), _read(target, "vounit")
     if source_unit is None or target_unit is None or not source_unit.is_equivalent(target_unit):
         raise ValueError(f"{source} cannot be converted to {target}")

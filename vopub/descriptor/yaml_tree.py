@@ -88,6 +88,10 @@ class _Builder:
                 root = self._node(next(self._events), 0)
         except yaml.MarkedYAMLError as error:
             raise self._syntax_error(error) from None
+        except UnicodeDecodeError:
+            # libyaml lets a tag's %-escapes spell bytes that are not UTF-8, and gives no place for them.
+            line = next((n for n, text in enumerate(self._lines, 1) if re.search(r"!.*%", text)), 1)
+            raise self._fatal(line, "this is a malformed YAML tag.", "Put it in double quotes.") from None
         return Tree(root or Node("", 1), self._problems)
 
     def _node(self, event: Any, depth: int) -> Node:
