@@ -56,6 +56,7 @@ def published_fields(table: Table, non_ascii: frozenset[str] = frozenset()) -> t
 
 def _field(table: Table, column: Column, non_ascii: bool) -> Field:
     datatype: Datatype
+    arraysize: str | None
     kind = column.published_type
     if kind == "text":
         datatype, arraysize = "unicodeChar" if non_ascii else "char", "*"

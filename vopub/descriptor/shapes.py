@@ -1,7 +1,7 @@
 """Fit a YAML tree to the model, key by key, so that one fault does not hide the others."""
 
 from functools import cache
-from typing import Annotated, Any, TypeVar, get_args, get_origin
+from typing import Annotated, Any, TypeVar, cast, get_args, get_origin
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -57,14 +57,15 @@ class Fitter:
                 self._fault((*path, key), f'"{key}" is missing.', f"Add it. {field.description}")
             if value is not None or field.is_required():
                 values[key] = _blank(field.annotation) if value is None else value
-        return model.model_construct(**values)
+        return cast(P, model.model_construct(**values))
 
     def _value(self, model: type[Part], key: str, node: Node, path: KeyPath) -> Any:
         field = model.model_fields[key]
-        inner = _part_within(field.annotation)
+        annotation: Any = field.annotation
+        inner = _part_within(annotation)
         if inner is None:
             return self._leaf(_adapter(model, key), node, path)
-        if get_origin(field.annotation) is not tuple:
+        if get_origin(annotation) is not tuple:
             return self.part(inner, node, path)
         if not isinstance(node.value, list):
             self._wrong_shape(path, node.plain(), ("a list", 'Start each entry with "- ".'))

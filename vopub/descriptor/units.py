@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 _FUNCTION = re.compile(r"(?:log|ln|exp)\((.+)\)")
 _QUOTED = re.compile(r"'[A-Za-z]+'")
 _LONGEST_UNIT = 100
+_FRACTIONS = {"%": "10**-2", "ppm": "10**-6"}
 
 # VOUnits appendix C.4. astropy's parser is laxer: it takes mas/yr2 and 10-3W, which other clients refuse.
 # A bracket that has been checked is replaced by "_". A scale may stand alone, as 10**-2 does for per cent.
@@ -67,8 +68,8 @@ def vounit_spelling(text: str) -> str | None:
         return text
     if re.fullmatch(r"-+|\[-+\]", text):
         return ""
-    if text == "%":
-        return "10**-2"
+    if text in _FRACTIONS:
+        return _FRACTIONS[text]
     if logarithm := re.fullmatch(r"\[([^][]+)\]|log(?:10)?\(([^()]+)\)", text):
         argument = vounit_spelling(logarithm[1] or logarithm[2])
         return f"log({argument})" if argument and is_vounit(f"log({argument})") else None
@@ -78,9 +79,15 @@ def vounit_spelling(text: str) -> str | None:
 
 
 def _written(unit: Any) -> str | None:
+    from astropy.units import CompositeUnit
+
+    # astropy cannot write a scale before a ratio of like units, such as the 10-2s/yr of old proper motions.
+    power = round(math.log10(unit.scale))
+    scale = f"10**{power}" if power and math.isclose(unit.scale, float(f"1e{power}")) else ""
+    rest = CompositeUnit(1, unit.bases, unit.powers) if scale else unit
     try:
         with warnings.catch_warnings(action="ignore"):
-            spelling: str = unit.to_string("vounit")
+            spelling: str = scale + rest.to_string("vounit")
     except (ValueError, TypeError):
         return None
     reread = _read(spelling, "vounit")
@@ -173,4 +180,5 @@ def _with_point_moved(values: NDArray[float64], places: int) -> NDArray[float64]
         decimals = np.clip(decimals, least, most).astype(np.int64)
         digits = np.rint(scaled(values, decimals))
         is_decimal = scaled(digits, -decimals) == values
-        return np.where(is_decimal, scaled(digits, places - decimals), scaled(values, places))
+        moved = scaled(digits, places - decimals)
+        return np.asarray(np.where(is_decimal, moved, scaled(values, places)), dtype=np.float64)

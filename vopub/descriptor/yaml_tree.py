@@ -168,7 +168,8 @@ class _Builder:
         return entries
 
     def _colon_follows(self, key: Any) -> bool:
-        return self._lines[key.end_mark.line][key.end_mark.column :].lstrip().startswith(":")
+        rest: str = self._lines[key.end_mark.line][key.end_mark.column :]
+        return rest.lstrip().startswith(":")
 
     def _syntax_error(self, error: yaml.MarkedYAMLError) -> DescriptorError:
         line = min(error.problem_mark.line + 1, len(self._lines)) if error.problem_mark else 1
