@@ -151,7 +151,7 @@ def convert(values: NDArray[Any], source: str, target: str) -> NDArray[float64]:
     import numpy as np
 
     factor = conversion_factor(source, target)
-    doubles = np.asarray(values, dtype=np.float64)
+    doubles: NDArray[float64] = np.asarray(values, dtype=np.float64)
     places = round(math.log10(factor))
     if 0 < abs(places) <= _EXACT_POWER and factor == float(f"1e{places}"):
         return _with_point_moved(doubles, places)
@@ -171,7 +171,7 @@ def _with_point_moved(values: NDArray[float64], places: int) -> NDArray[float64]
     powers = np.array([float(10**power) for power in range(_EXACT_POWER + 1)])
 
     def scaled(numbers: NDArray[float64], exponent: Any) -> NDArray[float64]:
-        power = powers[np.abs(exponent)]
+        power: NDArray[float64] = powers[np.abs(exponent)]
         return np.where(exponent < 0, numbers / power, numbers * power)
 
     with np.errstate(all="ignore"):
@@ -181,4 +181,4 @@ def _with_point_moved(values: NDArray[float64], places: int) -> NDArray[float64]
         digits = np.rint(scaled(values, decimals))
         is_decimal = scaled(digits, -decimals) == values
         moved = scaled(digits, places - decimals)
-        return np.asarray(np.where(is_decimal, moved, scaled(values, places)), dtype=np.float64)
+        return np.where(is_decimal, moved, scaled(values, places))
