@@ -80,13 +80,14 @@ STANDARD_TEMPLATES = {
     "%": "({0} % nullif({1}, 0))",
     "integer %": "({0} % nullif({1}, 0))",
     "integer truncate": "({0} - {0} % {1})",
-    "integer round": "({0} - {0} % {1} + CASE WHEN abs({0} % {1}) * 2 >= {1} THEN CASE WHEN {0} < 0 THEN - {1} "
-    "ELSE {1} END ELSE 0 END)",
+    "integer round": "({0} - {0} % {1} + CASE WHEN abs({0} % {1}) * 2 >= {1} "
+    "THEN CASE WHEN {0} < 0 THEN - {1} ELSE {1} END ELSE 0 END)",
     "floor": "(floor({0}) + 0e0)",
     "ceiling": "(ceil({0}) + 0e0)",
     "round": _decimal_rounding("CASE WHEN (BELOW + 0.5e0) * {2} / {1} <= abs({0}) THEN 1 ELSE 0 END"),
     "truncate": _decimal_rounding(
-        "CASE WHEN (BELOW + 1) * {2} / {1} <= abs({0}) THEN 1 WHEN BELOW * {2} / {1} > abs({0}) THEN -1 ELSE 0 END"
+        "CASE WHEN (BELOW + 1) * {2} / {1} <= abs({0}) THEN 1 "
+        "WHEN BELOW * {2} / {1} > abs({0}) THEN -1 ELSE 0 END"
     ),
     "scale": "CASE WHEN {0} > 0 THEN power(10e0, least({0}, 308)) WHEN {0} <= 0 THEN 1e0 END",
     "sign": "CAST(sign({0}) AS DOUBLE)",
@@ -108,7 +109,7 @@ STANDARD_TEMPLATES = {
 
 
 def shape_templates(array: str) -> dict[str, str]:
-    """Points and circles as DALI 1.1 section 3.3 has them. `array` is a template with `{}` for the elements."""
+    """Points and circles as in DALI 1.1 section 3.3. `array` is a template with `{}` for the elements."""
     sound = "abs({0}) < 1e9 AND abs({1}) <= 90"
     point = array.replace("{}", f"{_LONGITUDE}, {{1}}")
     circle = array.replace("{}", f"{_LONGITUDE}, {{1}}, least({{2}}, 180e0)")

@@ -49,7 +49,8 @@ DUCKDB = Dialect(
         "element": "{0}[CASE WHEN {1} > 0 THEN {1} END]",
         "of length": "CASE WHEN len({0}) = {1} THEN {0} END",
         "text": "CAST({0} AS VARCHAR)",
-        "array text": "array_to_string(list_transform({0}, lambda x: coalesce(CAST(x AS VARCHAR), 'NaN')), ' ')",
+        "array text": "array_to_string("
+        "list_transform({0}, lambda x: coalesce(CAST(x AS VARCHAR), 'NaN')), ' ')",
         "as decimal": "CAST(CAST({0} AS VARCHAR) AS DOUBLE)",
         "integer text": _checked_text("[0-9]+", "an integer"),
         "real text": _checked_text(r"([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?", "a number"),

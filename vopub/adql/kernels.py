@@ -38,9 +38,8 @@ class Kernel:
 
 def _kernel(function: Callable[..., pa.Array], parameters: str, result: str) -> Kernel:
     def run(*arrays: Any) -> pa.Array:
-        whole = [array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array for array in arrays]
         types = parameters.split()
-        given = [_floats(a) if kind == "DOUBLE" else a for a, kind in zip(whole, types, strict=True)]
+        given = [_floats(a) if kind == "DOUBLE" else a for a, kind in zip(arrays, types, strict=True)]
         with np.errstate(all="ignore"):
             return function(*given)
 
@@ -64,7 +63,7 @@ def _lists(values: NDArray[Any], lengths: NDArray[Any], missing: NDArray[Any] | 
 def _coordinates(lon: Floats, lat: Floats) -> pa.Array:
     """Points, or polygons if there is a second axis."""
     rows = np.stack([lon, lat], axis=-1).reshape(len(lon), 2 * int(np.prod(lon.shape[1:])))
-    missing = np.isnan(rows).any(axis=1)
+    missing = np.isnan(rows.sum(axis=1))
     return _lists(rows[~missing].ravel(), np.where(missing, 0, rows.shape[1]), missing)
 
 
@@ -78,7 +77,7 @@ def _sizes(shapes: pa.Array) -> NDArray[np.int64]:
 
 
 def _polygon_groups(*columns: pa.Array) -> Iterator[tuple[NDArray[np.int64], list[Floats]]]:
-    """Rows whose polygons have the same numbers of vertices, and those polygons. Unsound ones are left out."""
+    """Rows whose polygons have the same numbers of vertices, and those polygons, if they are sound."""
     sizes = np.stack([_sizes(column) for column in columns], axis=1)
     for group in np.unique(sizes[((sizes >= 6) & (sizes % 2 == 0)).all(axis=1)], axis=0):
         rows = np.flatnonzero((sizes == group).all(axis=1))

@@ -13,7 +13,7 @@ FRAMES = ("ICRS", "FK5", "FK4", "GALACTIC", "ECLIPTIC", "SUPERGALACTIC")
 
 @dataclass(frozen=True)
 class SkyFrame:
-    """An IVOA refframe term. The equinox is J2000 unless given, or B1950 for FK4, where the epoch counts too."""
+    """An IVOA refframe term. The usual equinox is J2000, or B1950 for FK4, where the epoch counts too."""
 
     name: str
     equinox: str | None = None

@@ -128,5 +128,5 @@ def _edges_cross(first: Floats, second: Floats) -> NDArray[np.bool_]:
                 dot(second_poles, end - second),
             ]
         )
-        crossed |= ((sides > EDGE_RAD).all(axis=0) | (sides < -EDGE_RAD).all(axis=0)).any(axis=1)
+        crossed |= np.any((sides.min(axis=0) > EDGE_RAD) | (sides.max(axis=0) < -EDGE_RAD), axis=1)
     return crossed

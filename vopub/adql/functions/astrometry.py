@@ -67,7 +67,7 @@ def _transformed(call: Call) -> Expr:
         )
         call.context.warn(call.at, message, remedy)
     typed = {Kind.POINT: kinds.POINT, Kind.CIRCLE: kinds.CIRCLE}.get(kind(shape), kinds.POLYGON)
-    field = replace(typed, coosys=replace(target, epoch=own and own.epoch))
+    field = replace(typed, coosys=replace(target, epoch=own.epoch if own else None))
     return kernel("transform", field, const(source.frame), const(target.frame), real(shape))
 
 

@@ -116,7 +116,7 @@ def _coordinate(index: int) -> Callable[[Call], Expr]:
     def build(call: Call) -> Expr:
         (point,) = call.args
         coosys = point.field.coosys
-        ucd = coosys and _AXES.get(coosys.frame, _EQUATORIAL)[index - 1]
+        ucd = _AXES.get(coosys.frame, _EQUATORIAL)[index - 1] if coosys else None
         field = replace(shapes.DEGREES, ucd=ucd, coosys=coosys)
         if isinstance(point, Const):
             return kinds.described(shapes.part(point, index), field)

@@ -148,7 +148,8 @@ FUNCTIONS = (
         "ivo_histogram",
         ("val REAL, lower REAL, upper REAL, nbins INTEGER",),
         "INTEGER[]",
-        "The counts in nbins equal bins, after one for NULL and values below lower, and before one for the rest.",
+        "The counts in nbins equal bins, after one for NULL and values below lower, "
+        "and before one for the rest.",
         _histogram,
         UDF_FEATURE,
         is_aggregate=True,

@@ -38,7 +38,7 @@ class Planner:
     def _narrow(self, relation: Relation, required: Sequence[Expr]) -> None:
         """Limit scans to cells. A row is of use only if all that is `required` holds for it.
 
-        That is so even below an outer join: a cover excludes NULL positions, so rows padded with NULL fail too.
+        That is so even below an outer join: a cover excludes NULL positions, so padded rows fail too.
         """
         for query in _subqueries(relation):
             self._narrow(query.query, [])
@@ -145,8 +145,8 @@ class Planner:
                 names = names_in([part])
                 if names & sides[0] and names & sides[1]:
                     self.notes.append(
-                        "A join tests positions without the sky index. To use it, add AND DISTANCE(a, b) < r, "
-                        "with a from one table and b from the other."
+                        "A join tests positions without the sky index. To use it, add "
+                        "AND DISTANCE(a, b) < r, with a from one table and b from the other."
                     )
                     return
 

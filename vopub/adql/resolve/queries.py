@@ -113,7 +113,7 @@ class Queries:
         outputs = [output for item in node.items for output in self._outputs(item, values)]
         if len(outputs) > MAX_COLUMNS:
             raise Fault(node.at, f"the limit is {MAX_COLUMNS:,} columns in a select list.", "Select fewer.")
-        where = node.where and replace(values, without_aggregates="WHERE").condition(node.where)
+        where = replace(values, without_aggregates="WHERE").condition(node.where) if node.where else None
 
         scope.aliases = [Column(output.value.field.name, output.value) for output in outputs]
         in_group_by = replace(values, without_aggregates="GROUP BY")
@@ -121,7 +121,7 @@ class Queries:
             in_group_by.checked(key.at, _by_position(key, outputs) or values.value(key))
             for key in node.group_by
         ]
-        having = node.having and values.condition(node.having)
+        having = values.condition(node.having) if node.having else None
         keys = self._sort_keys(order_by, outputs, values)
 
         select = Select(outputs, source, where, distinct=node.distinct, limit=node.top)

@@ -34,7 +34,7 @@ class Column:
 
 @dataclass(slots=True)
 class Source:
-    """An entry of FROM. `path` is its alias, or else its schema and name; `hidden` is what an alias replaces."""
+    """An entry of FROM. `path` is its alias, or its schema and name; `hidden` is what an alias replaces."""
 
     path: tuple[str, ...]
     columns: list[Column]
@@ -56,7 +56,7 @@ def names_path(names: Sequence[Name], path: Sequence[str]) -> bool:
 
 @dataclass(slots=True)
 class Scope:
-    """`columns` are those of `*`. `aliases` are those of the select list, which some clauses may fall back on."""
+    """`columns` are those of `*`. Some clauses may fall back on the `aliases` of the select list."""
 
     sources: list[Source]
     columns: list[Column]
@@ -130,8 +130,10 @@ def pick(name: Name, columns: Sequence[Column]) -> Column | None:
 def unknown_column(name: Name, columns: Sequence[Column]) -> Fault:
     by_spelling = {label: column.name for column in columns if (label := column.value.field.label)}
     by_spelling |= {column.name: column.name for column in columns}
-    # A label such as B-V arrives as a subtraction, of which this name is the first part.
-    starts = [label for label in by_spelling if label.lower().startswith(f"{name.text.lower()}-")]
+    # A label such as B-V arrives as a subtraction, of which this name is a part.
+    starts = [
+        label for label in by_spelling if "-" in label and name.text.lower() in label.lower().split("-")
+    ]
     meant = (
         name.text if name.text in by_spelling else starts[0] if starts else nearest(name.text, by_spelling)
     )

@@ -1,0 +1,7 @@
+import pytest
+from adql_tables import Database, tables
+
+
+@pytest.fixture(scope="session")
+def db():
+    return Database(tables())
