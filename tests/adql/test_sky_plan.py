@@ -50,7 +50,7 @@ def test_every_spelling_of_a_cone_reads_few_cells_and_the_same_rows(db, spelling
     "query",
     [
         "SELECT id FROM (SELECT id, DISTANCE(ra, dec, 0, 0) AS d FROM sky.a) AS q WHERE d < 1",
-        "SELECT id FROM (SELECT id, POINT(ra, dec) AS p FROM sky.a) q WHERE 1 = CONTAINS(p, CIRCLE(0, 90, 1))",
+        "SELECT id FROM (SELECT id, POINT(ra, dec) AS p FROM sky.a) q WHERE 1 = CONTAINS(p, CIRCLE(0,90,1))",
         "SELECT id FROM (SELECT id, CONTAINS(POINT(ra, dec), CIRCLE(0, 0, 1)) f FROM sky.a) q WHERE f = 1",
         "WITH w AS (SELECT * FROM sky.a UNION SELECT * FROM sky.b) "
         "SELECT * FROM w WHERE DISTANCE(ra, dec, 0, 0) < 1",
