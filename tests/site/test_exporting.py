@@ -1,5 +1,7 @@
 """The files of an export, read by astropy and judged by the XML schemas and STILTS."""
 
+import gzip
+import io
 import subprocess
 
 import numpy as np
@@ -29,9 +31,20 @@ def test_an_export_is_valid_and_keeps_the_order_of_the_file(cases_site, tmp_path
             assert_valid_xml(file.read_bytes())
 
 
-def test_votlint_is_silent_on_hipparcos(hipparcos_site, tmp_path, program):
+def test_hipparcos_satisfies_the_schema_astropy_and_votlint(
+    hipparcos_site, shared, tmp_path, program, assert_valid_xml
+):
     Site(hipparcos_site).export("hipparcos", tmp_path)
+    with gzip.open(shared / "data/hipparcos/hip_main.dat.gz") as lines:
+        in_file = [int(line[8:14]) for line in lines]
+    document = (tmp_path / "hip_main.vot").read_bytes()
+    # astropy is slow, so it gets only the start of the stream, and leaves out the row that is cut.
+    start = document.index(b"\n", document.index(b"<STREAM")) + 1
+    first = read(io.BytesIO(document[: start + 40_000] + document[document.index(b"</STREAM>") :]))
+    assert first["hip"][:50].tolist() == in_file[:50]
+    assert (first["ra"][0], first["parallax"][0], first["parallax"].unit) == (0.00091185, 3.54, "mas")
     for name in ("hip_main.vot", "tap_schema.vot"):
+        assert_valid_xml((tmp_path / name).read_bytes())
         done = subprocess.run(
             [program("stilts"), "votlint", tmp_path / name], capture_output=True, check=True
         )
@@ -39,7 +52,7 @@ def test_votlint_is_silent_on_hipparcos(hipparcos_site, tmp_path, program):
     command = [program("stilts"), "tpipe", tmp_path / "hip_main.vot", "cmd=keepcols hip", "ofmt=csv-noheader"]
     numbers = np.array(subprocess.run(command, capture_output=True, check=True).stdout.split(), int)
     assert len(numbers) == 118_218
-    assert (np.diff(numbers) > 0).all()
+    assert numbers.tolist() == in_file
 
 
 def test_a_resource_that_is_not_imported_has_columns_but_no_rows(tmp_path):
