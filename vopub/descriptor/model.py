@@ -34,6 +34,38 @@ class Part(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True, defer_build=True)
 
 
+class Sexagesimal(Part):
+    """The columns that hold the parts of an angle. Give either `hours` or `degrees`."""
+
+    sign: str | None = None
+    """The text column with the sign, if that stands apart. Blank means positive."""
+    hours: str | None = None
+    """The column of hours. If it is text and no other part is named, it holds the whole angle."""
+    degrees: str | None = None
+    """The column of degrees. If it is text and no other part is named, it holds the whole angle."""
+    minutes: str | None = None
+    """The column of minutes."""
+    seconds: str | None = None
+    """The column of seconds."""
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return tuple(filter(None, (self.sign, self.hours, self.degrees, self.minutes, self.seconds)))
+
+
+class Time(Part):
+    """What a time is measured in. Results carry it as a TIMESYS."""
+
+    scale: Literal["TAI", "TT", "UT", "UTC", "GPS", "TCG", "TCB", "TDB", "UNKNOWN"]
+    """The time scale."""
+    refposition: Literal[
+        "TOPOCENTER", "GEOCENTER", "BARYCENTER", "HELIOCENTER", "EMBARYCENTER", "UNKNOWN"
+    ] = "UNKNOWN"
+    """Where the clock is taken to be."""
+    origin: float | None = Field(default=None, allow_inf_nan=False)
+    """The Julian date from which days count: 0 for JD, 2400000.5 for MJD. A calendar year has none."""
+
+
 class Column(Part):
     """One field of the catalogue."""
 
@@ -45,8 +77,12 @@ class Column(Part):
     """Where the field lies in a fixed-width record, such as `9-14`, counted from 1."""
     format: Format | None = None
     """How the field is written: `A10`, `I6`, `F7.2` or `E10.3`. A repeat count (`15F7.2`) makes an array."""
+    expression: str | None = None
+    """Instead of `bytes`: an ADQL expression that computes the column from others in its row."""
+    sexagesimal: Sexagesimal | None = None
+    """Instead of `bytes`: the parts of an angle, which is published in degrees."""
     type: ColumnType | None = None
-    """The published type. By default it follows from `format`."""
+    """The published type. By default it follows from `format`, and a computed column is `double`."""
     unit: str | None = None
     """The published unit, in VOUnits syntax."""
     source_unit: str | None = None
@@ -65,14 +101,26 @@ class Column(Part):
     """Texts that mean "no value". A blank field always does."""
     implied_decimals: bool | None = None
     """How to read a real number without a point: under `F5.2`, `1234` is 12.34 if true and 1234 if false."""
+    fill_down: bool = False
+    """Whether a blank field means the value of the record above."""
+    time: Time | None = None
+    """The time system, if the column is a time."""
     principal: bool = False
     """Whether the column is among those that a client should show first."""
+    publish: bool = True
+    """If false, the column is read and checked, and others can be computed from it, but it is not published."""
+    when: dict[str, str] = Field(default_factory=dict)
+    """Values of the file's header, by field. The column exists only in a file that has them."""
+
+    @property
+    def is_computed(self) -> bool:
+        return self.expression is not None or self.sexagesimal is not None
 
     @property
     def published_type(self) -> ColumnType:
         if self.type is not None:
             return self.type
-        if self.source_unit is not None:
+        if self.source_unit is not None or self.is_computed:
             return "double"
         if self.format is None or self.format.kind == "A":
             return "text"
@@ -85,6 +133,50 @@ class Column(Part):
         return self.format.repeat if self.format and self.format.repeat > 1 else None
 
 
+class Selection(Part):
+    """The mark by which a table's records are told from others in the same file."""
+
+    bytes: Bytes
+    """Where the mark lies."""
+    text: str
+    """The mark of this table's records."""
+    others: tuple[str, ...] = ()
+    """The marks of the records to pass over. Any other mark stops the import."""
+
+
+class Merging(Part):
+    """How consecutive records make one row, as when a note runs over several lines."""
+
+    by: tuple[str, ...] = Field(min_length=1)
+    """The columns whose values the records of one row share."""
+    join: tuple[str, ...] = Field(min_length=1)
+    """The text columns whose pieces are joined with blanks. Other columns take their first value."""
+
+
+class HeaderField(Part):
+    """One field of the header record. Its value becomes metadata of the table."""
+
+    name: str
+    """The name under which the value is published, and by which `when` refers to it."""
+    bytes: Bytes
+    """Where the field lies in the header record."""
+    format: Format
+    """How the field is written."""
+    description: str = ""
+    """What the value means."""
+    allowed: tuple[str, ...] = ()
+    """The values that the descriptor is written for. Any other stops the import."""
+
+
+class Header(Part):
+    """A first record that describes the file."""
+
+    fields: tuple[HeaderField, ...] = Field(min_length=1)
+    """The fields of the record."""
+    count: str | None = None
+    """The field with the number of data records. Whatever follows those is padding."""
+
+
 class Source(Part):
     """The file that a table is read from."""
 
@@ -93,7 +185,21 @@ class Source(Part):
     format: Literal["fixed-width"] = "fixed-width"
     """The kind of file."""
     records: int | None = Field(default=None, ge=0)
-    """How many records the file should have. Another count gives a notice."""
+    """How many records the table should have in the file, before any merging. Another count gives a notice."""
+    other_files: tuple[str, ...] = ()
+    """Names to look for if there is no `file`."""
+    select: Selection | None = None
+    """Which records belong to the table, if the file mixes several kinds."""
+    merge: Merging | None = None
+    """Which records are joined into one row."""
+    ignore: tuple[Bytes, ...] = ()
+    """Byte ranges that hold text but no data, such as fillers. Text elsewhere outside a field is reported."""
+    record_length: int | None = Field(default=None, ge=1, le=1_000_000)
+    """The bytes in each record, for a file that may have no line ends."""
+    block_records: int | None = Field(default=None, ge=1, le=1_000_000)
+    """The records in each block of such a file. An export pads the last block with blanks."""
+    header: Header | None = None
+    """The first record, if it is not data."""
 
 
 class Astrometry(Part):
@@ -103,6 +209,8 @@ class Astrometry(Part):
     """The reference frame. FK5 means equinox J2000."""
     epoch: str | None = None
     """When the objects were at these positions, such as `J1991.25`."""
+    epoch_column: str | None = None
+    """Instead of `epoch`: the column with each row's epoch, as a Julian year."""
     ra: Literal["ra"] = "ra"
     """The right ascension column, in degrees. It is always named `ra`."""
     dec: Literal["dec"] = "dec"
@@ -120,6 +228,21 @@ class Astrometry(Part):
     def columns(self) -> tuple[str, ...]:
         named = (self.ra, self.dec, self.parallax, self.pmra, self.pmdec, self.radial_velocity)
         return tuple(name for name in named if name)
+
+
+class Coordinates(Part):
+    """Columns in a frame, or at an epoch, other than that of the main position."""
+
+    frame: Frame
+    """The reference frame."""
+    equinox: str | None = None
+    """The equinox, such as `B1950`. FK4, FK5 and ECLIPTIC need one."""
+    epoch: str | None = None
+    """When the objects were at these positions."""
+    columns: tuple[str, ...] = Field(min_length=1)
+    """The columns of position and motion that are in this system."""
+    when: dict[str, str] = Field(default_factory=dict)
+    """Values of the file's header, by field. The entry holds only for a file that has them."""
 
 
 class ForeignKey(Part):
@@ -150,8 +273,14 @@ class Table(Part):
     """Links to other tables, which clients offer as joins."""
     astrometry: Astrometry | None = None
     """The main position. A table that has one gets a sky index."""
+    coordinates: tuple[Coordinates, ...] = ()
+    """Further coordinate systems. Results carry each as a COOSYS."""
     columns: tuple[Column, ...] = Field(min_length=1)
     """The columns, in published order."""
+
+    @property
+    def read_columns(self) -> tuple[Column, ...]:
+        return tuple(column for column in self.columns if not column.is_computed)
 
     def column(self, name: str) -> Column:
         return next(column for column in self.columns if column.name == name)
@@ -200,6 +329,8 @@ class Descriptor(Part):
     """The DOI of the publication to cite, such as `10.1051/0004-6361:20078357`."""
     reference_url: str | None = None
     """A web page that documents the catalogue."""
+    download_url: str | None = None
+    """The http or https address of the folder from which `vopub import --download` gets the files."""
     subjects: tuple[str, ...] = ()
     """Keywords, best taken from the Unified Astronomy Thesaurus, such as `proper-motions`."""
     wavebands: tuple[str, ...] = ()
