@@ -8,13 +8,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from vopub.descriptor.layout import FieldFormat
+from vopub.descriptor.layout import ByteRange, FieldFormat
 from vopub.errors import Problem
 from vopub.ingest.chunks import Bytes, Mask, Tally
 from vopub.ingest.grid import Grid, Slot
 from vopub.ingest.lines import BLANK
 
 _SEPARATORS = b" |\t,;"
+_SAMPLE_LINES = 2000
 _TAB, _POINT = 9, ord(".")
 _CHECK_LINE = "Check that the line is not shifted, and that the byte ranges are right."
 _IF_COMPLETE = "Check that the file is whole. If the line is complete, fill it up with blanks."
@@ -33,14 +34,16 @@ Fault = tuple[int, Problem]
 class Alignment:
     """The habits of a file's first lines, against which all its lines are judged."""
 
-    def __init__(self, slots: Sequence[Slot], sample: Grid) -> None:
+    def __init__(self, slots: Sequence[Slot], ignored: Sequence[ByteRange], sample: Grid) -> None:
         self._slots, self._numbers = slots, [slot for slot in slots if slot.is_number]
         self._last = max(slots, key=lambda slot: slot.stop)
-        plain = sample.matrix.max(axis=1, initial=0) < 128
+        plain = np.flatnonzero(sample.matrix[:_SAMPLE_LINES].max(axis=1, initial=0) < 128)
         matrix, lengths = sample.matrix[plain], sample.lengths[plain]
         self._free = np.ones(matrix.shape[1], bool)
         for slot in slots:
             self._free[slot.start : slot.stop] = False
+        for span in ignored:
+            self._free[span.first - 1 : span.last] = False
         self._usual = np.zeros(matrix.shape[1], np.uint8)
         for separator in reversed(_SEPARATORS):
             self._usual[self._free & (2 * (matrix == separator).sum(axis=0) >= len(matrix))] = separator
@@ -107,6 +110,8 @@ class Alignment:
             if outside < 0 or not self._free[outside]:
                 continue
             rows = np.flatnonzero(continuing.take(grid.matrix[:, outside]))
+            if not len(rows):
+                continue
             rows = rows[_BEFORE_DIGITS[grid.matrix[rows, inside]]]
             # A second point cannot be part of the number. FK6 has such stray dots.
             has_point = (grid.matrix[rows, slot.start : slot.stop] == _POINT).any(axis=1)
@@ -131,7 +136,7 @@ class Alignment:
         short = np.flatnonzero(lengths < self._last.stop)
         if not len(short):
             return
-        is_open = not grid.lines.terminated and short[-1] == last
+        is_open = not grid.lines.terminated and grid.rows[short[-1]] == len(grid.lines.ends) - 1
         if is_open and lengths[last] < self._shortest:
             message = "the last line is shorter than the others and has no line end, so it may be cut."
             yield Tally(("", "cut"), Problem(message, grid.place(last), _IF_COMPLETE), 1)

@@ -16,9 +16,10 @@ _OTHER_ARCHIVES = {b"PK\x03\x04": "zip", b"\xfd7zXZ": "xz", b"\x1f\x9d": "compre
 
 def find_file(table: Table, data: Path, single_table: bool) -> Path | None:
     """The table's file, if it is there. `data` is a folder, or the file of one table."""
-    name = table.source.file
-    plain = name.removesuffix(".gz")
-    names = (name, plain, f"{plain}.gz")
+    names = []
+    for name in (table.source.file, *table.source.other_files):
+        plain = name.removesuffix(".gz")
+        names += [name, plain, f"{plain}.gz"]
     try:
         if data.is_dir():
             return next((data / name for name in names if (data / name).is_file()), None)

@@ -1,6 +1,6 @@
 """Parse fixed-width records. Runs of lines are independent, so they can be parsed side by side."""
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from functools import partial
 from pathlib import Path
@@ -9,18 +9,18 @@ import numpy as np
 import pyarrow as pa
 
 from vopub.descriptor.arrow import arrow_schema
-from vopub.descriptor.model import Table
-from vopub.descriptor.publish import published_fields
+from vopub.descriptor.layout import FieldFormat
+from vopub.descriptor.model import Selection, Table
+from vopub.descriptor.publish import column_field
 from vopub.errors import DataError, Problem
 from vopub.ingest.alignment import Alignment, Fault
 from vopub.ingest.chunks import Bytes, Chunk, Mask, Tally, as_mask
 from vopub.ingest.files import Progress, read_blocks
-from vopub.ingest.grid import Grid, Slot
+from vopub.ingest.grid import Grid, Slot, has_mark
 from vopub.ingest.lines import BLANK, Lines, split_lines
 from vopub.ingest.values import Flaw, ValueReader
 
 BLOCK_BYTES = 1 << 22
-_SAMPLE_LINES = 2000
 # Bytes kept beyond the last field, to see text that runs over its end.
 _MARGIN = 2
 
@@ -33,35 +33,42 @@ def fixed_width_tasks(
     parser = None
     with closing(read_blocks(path, BLOCK_BYTES, progress)) as blocks:
         for lines in split_lines(blocks, str(path), most=max(1, 2 * BLOCK_BYTES // width)):
-            parser = parser or FixedWidthParser(table, str(path), lines)
+            if parser is None or not parser.has_sample:
+                parser = FixedWidthParser(table, str(path), lines)
             yield partial(parser.parse, lines)
 
 
 def _matrix_width(table: Table) -> int:
-    return max(Slot.of(column).stop for column in table.columns) + _MARGIN
+    mark = table.source.select.bytes.last if table.source.select else 0
+    return max(mark, *(Slot.of(column).stop for column in table.read_columns)) + _MARGIN
 
 
 class FixedWidthParser:
-    """Parses any run of a file's lines. `first` is the run with which the file starts."""
+    """Parses any run of a file's lines. `first` is the first run with records of the table."""
 
     def __init__(self, table: Table, file: str, first: Lines) -> None:
         self._file, self._width = file, _matrix_width(table)
-        self._schema = arrow_schema(published_fields(table))
-        self._slots = {column.name: Slot.of(column) for column in table.columns}
+        self._schema = arrow_schema(tuple(column_field(table, column) for column in table.read_columns))
+        self._select = table.source.select
+        self._slots = {column.name: Slot.of(column) for column in table.read_columns}
         self._readers = {
             column.name: ValueReader(column, kind.value_type if column.array_length else kind)
-            for column, kind in zip(table.columns, self._schema.types, strict=True)
+            for column, kind in zip(table.read_columns, self._schema.types, strict=True)
         }
-        ends = first.ends[:_SAMPLE_LINES]
-        sample = Grid(Lines(first.data[: ends[-1] + 1], ends, first.first_number), self._width, file)
-        self._alignment = Alignment(list(self._slots.values()), sample)
+        sample = self._grid(first)
+        self.has_sample = len(sample.rows) > 0
+        ignored = (*table.source.ignore, *([self._select.bytes] if self._select else []))
+        self._alignment = Alignment(list(self._slots.values()), ignored, sample)
 
     def parse(self, lines: Lines) -> Chunk:
-        grid = Grid(lines, self._width, self._file)
+        grid = self._grid(lines)
         if grid.is_ascii:
             return self._chunk(grid)
         self._require_utf8(lines)
-        return self._better_reading(grid, Grid(lines, self._width, self._file, by_character=True))
+        return self._better_reading(grid, self._grid(lines, by_character=True))
+
+    def _grid(self, lines: Lines, by_character: bool = False) -> Grid:
+        return Grid(lines, self._width, self._file, self._select, by_character)
 
     def _require_utf8(self, lines: Lines) -> None:
         try:
@@ -98,7 +105,7 @@ class FixedWidthParser:
         )
 
     def _chunk(self, grid: Grid) -> Chunk:
-        findings = list(self._alignment.judge(grid))
+        findings = [*_unknown_marks(grid, self._select), *self._alignment.judge(grid)]
         if len(grid.blank_lines):
             place = f"{self._file}:{grid.blank_lines[0]}"
             problem = Problem("a blank line is skipped.", place, "Check that no record is lost here.")
@@ -132,6 +139,14 @@ class FixedWidthParser:
             elements = values.filter(np.repeat(~empty, length))
             values = pa.ListArray.from_arrays(offsets, elements, mask=pa.array(empty))
         return values, flaws
+
+
+def _unknown_marks(grid: Grid, select: Selection | None) -> Iterator[Fault | Tally]:
+    if select and not (ours := has_mark(grid.matrix, select.bytes, [select.text])).all():
+        row, span = int(ours.argmin()), select.bytes
+        slot = Slot("select", span.first - 1, span.last, FieldFormat("A", span.width), is_number=False)
+        remedy = 'Check that the line is not shifted. To pass over such records, add the mark to "others".'
+        yield row, grid.cite(row, slot, f'is not "{select.text}", nor the mark of other records.', remedy)
 
 
 def _located(grid: Grid, slot: Slot, flaw: Flaw) -> Fault:

@@ -1,5 +1,6 @@
 """Fixed-width lines as a matrix of bytes, from which fields are sliced."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,9 +8,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from vopub.descriptor.layout import ByteRange, FieldFormat
-from vopub.descriptor.model import Column
+from vopub.descriptor.model import Column, Selection
 from vopub.errors import Problem
-from vopub.ingest.chunks import Bytes
+from vopub.ingest.chunks import Bytes, Mask, as_mask
 from vopub.ingest.lines import BLANK, Lines
 
 
@@ -38,17 +39,34 @@ class Slot:
         return Slot(f"{self.name}, element {index + 1}", start, start + width, self.format, self.is_number)
 
 
-class Grid:
-    """The lines that are not blank, a row each. Positions count bytes, or characters if `by_character`."""
+def has_mark(matrix: Bytes, span: ByteRange, marks: Sequence[str]) -> Mask:
+    """Which rows hold one of the marks, wherever it stands among blanks in the span."""
+    cells = np.ascontiguousarray(matrix[:, span.first - 1 : span.last])
+    cells = np.where(cells < 128, cells, np.uint8(0))
+    offsets = np.arange(0, cells.size + 1, span.width, dtype=np.int32)
+    texts = pa.StringArray.from_buffers(len(cells), pa.py_buffer(offsets), pa.py_buffer(cells))
+    wanted = pa.array([mark.strip() for mark in marks], pa.string())
+    return as_mask(pc.is_in(pc.ascii_trim_whitespace(texts), wanted))
 
-    def __init__(self, lines: Lines, width: int, file: str, by_character: bool = False) -> None:
+
+class Grid:
+    """A row for each line that is neither blank nor, by `select`, another table's.
+
+    Positions count bytes, or characters if `by_character`.
+    """
+
+    def __init__(
+        self, lines: Lines, width: int, file: str, select: Selection | None, by_character: bool = False
+    ) -> None:
         cells = lines.by_character() if by_character else lines
         matrix, lengths = cells.matrix(width), cells.lengths
         # A line with text only beyond the matrix is not blank either.
         kept = np.maximum.reduceat(cells.data, cells.ends - lengths) > BLANK
         self.blank_lines = lines.first_number + np.flatnonzero(~kept)
+        if select:
+            kept &= ~has_mark(matrix, select.bytes, select.others)
         self.rows = np.flatnonzero(kept)
-        self.matrix = matrix[kept] if len(self.blank_lines) else matrix
+        self.matrix = matrix if kept.all() else matrix[kept]
         self.lengths = lengths[kept]
         self.lines, self.file, self.by_character = lines, file, by_character
         self.is_ascii = bool(lines.data.max() < 128)
