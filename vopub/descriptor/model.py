@@ -109,6 +109,8 @@ class Column(Part):
     """Whether the column is among those that a client should show first."""
     publish: bool = True
     """If false, the column is read and checked, and others can be computed from it, but it is not published."""
+    restore: str | None = None
+    """An ADQL expression that gets an unpublished field back from published columns, for an export."""
     when: dict[str, str] = Field(default_factory=dict)
     """Values of the file's header, by field. The column exists only in a file that has them."""
 
