@@ -1,34 +1,42 @@
 """Judge what a descriptor means: its names, and how its columns and tables fit together."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from vopub.descriptor.column_checks import INTEGER_TYPES, REAL_TYPES, check_column
-from vopub.descriptor.findings import Finding, KeyPath, suggestion
+from vopub.descriptor.column_checks import check_column
+from vopub.descriptor.findings import Finding, find_column, no_such_column, suggestion, under
 from vopub.descriptor.model import Column, Descriptor, ForeignKey, Table
-from vopub.descriptor.units import conversion_factor, vounit_spelling
+from vopub.descriptor.position_checks import check_positions
+from vopub.descriptor.source_checks import check_source
+from vopub.descriptor.variants import check_header, variants
 from vopub.names import is_plain, mended
 
 _LONGEST_FILE_STEM = 100
 _TAP_SCHEMAS = ("TAP_SCHEMA", "TAP_UPLOAD")
 _WINDOWS_DEVICE = re.compile(r"CON|PRN|AUX|NUL|COM[0-9]|LPT[0-9]", re.IGNORECASE)
-_EPOCH = re.compile(r"[JB][0-9]{4}(\.[0-9]+)?")
-_ASTROMETRIC_UNITS = {
-    "ra": "deg",
-    "dec": "deg",
-    "parallax": "mas",
-    "pmra": "mas/yr",
-    "pmdec": "mas/yr",
-    "radial_velocity": "km/s",
-}
 
 
 def check_descriptor(descriptor: Descriptor) -> Iterator[Finding]:
     yield from check_resource_name(descriptor.name)
-    yield from _under(("tables",), _unique_names(descriptor.tables))
+    yield from under(("tables",), _unique_names(descriptor.tables))
     for index, table in enumerate(descriptor.tables):
-        yield from _under(("tables", index), _table(descriptor, table))
+        yield from under(("tables", index), check_header(table))
+        for variant in variants(table):
+            found = _table(descriptor, variant)
+            yield from under(("tables", index), (_placed_in(table, variant, finding) for finding in found))
+    if descriptor.download_url and not re.match(r"https?://[^/\s]+", descriptor.download_url):
+        yield Finding(("download_url",), "this is not an http or https address.", "Give that of the folder.")
+
+
+def _placed_in(table: Table, variant: Table, finding: Finding) -> Finding:
+    """A variant has only some of the table's columns and systems, and so counts them differently."""
+    match finding.path:
+        case ("columns" | "coordinates" as key, int(index), *rest) if variant is not table:
+            wanted = getattr(variant, key)[index].model_copy(update={"when": {}})
+            given = [part.model_copy(update={"when": {}}) for part in getattr(table, key)]
+            return replace(finding, path=(key, given.index(wanted), *rest))
+    return finding
 
 
 def check_resource_name(name: str) -> Iterator[Finding]:
@@ -37,10 +45,6 @@ def check_resource_name(name: str) -> Iterator[Finding]:
     yield from _file_name(name)
     if name.upper() in _TAP_SCHEMAS:
         yield Finding(("name",), f'TAP keeps the name "{name}" for itself.', "Choose another name.")
-
-
-def _under(path: KeyPath, findings: Iterable[Finding]) -> Iterator[Finding]:
-    return (replace(finding, path=(*path, *finding.path)) for finding in findings)
 
 
 def _plain_name(name: str) -> Iterator[Finding]:
@@ -76,16 +80,19 @@ def _unique_names(parts: Sequence[Table | Column]) -> Iterator[Finding]:
 def _table(descriptor: Descriptor, table: Table) -> Iterator[Finding]:
     yield from _plain_name(table.name)
     yield from _file_name(table.name)
-    yield from _under(("columns",), _unique_names(table.columns))
+    yield from under(("columns",), _unique_names(table.columns))
     for index, column in enumerate(table.columns):
-        yield from _under(("columns", index), (*_plain_name(column.name), *check_column(column)))
+        yield from under(("columns", index), (*_plain_name(column.name), *check_column(column)))
     if not table.columns:
         return
+    if not any(column.publish for column in table.columns) or not table.read_columns:
+        yield Finding(("columns",), "a table needs a column to read and one to publish.", "Add one.")
     yield from _overlaps(table)
-    yield from _under(("key",), _key_columns(table, table.key))
-    yield from _astrometry(table)
+    yield from check_source(table)
+    yield from under(("key",), _key_columns(table, table.key))
+    yield from check_positions(table)
     for index, key in enumerate(table.foreign_keys):
-        yield from _under(("foreign_keys", index), _foreign_key(descriptor, table, key))
+        yield from under(("foreign_keys", index), _foreign_key(descriptor, table, key))
 
 
 def _overlaps(table: Table) -> Iterator[Finding]:
@@ -102,28 +109,21 @@ def _overlaps(table: Table) -> Iterator[Finding]:
             furthest, owner = span, table.columns[index].name
 
 
-def _find(table: Table, name: str) -> Column | None:
-    return next((column for column in table.columns if column.name == name), None)
-
-
-def _no_such_column(path: KeyPath, table: Table, name: str) -> Finding:
-    remedy = suggestion(name, (column.name for column in table.columns), "Name one of its columns.")
-    return Finding(path, f'{table.name} has no column "{name}".', remedy)
-
-
 def _key_columns(table: Table, names: Sequence[str]) -> Iterator[Finding]:
     for index, name in enumerate(names):
-        column = _find(table, name)
+        column = find_column(table, name)
         if column is None:
-            yield _no_such_column((index,), table, name)
+            yield no_such_column((index,), table, name)
         elif name in names[:index]:
             yield Finding((index,), f'"{name}" is in the key twice.', "Keep only one.")
+        elif not column.publish:
+            yield Finding((index,), f'"{name}" is in a key, but is not published.', "Remove publish: false.")
         elif column.array_length:
             yield Finding((index,), f'the array "{name}" cannot be part of a key.', "Use a scalar column.")
 
 
 def _foreign_key(descriptor: Descriptor, table: Table, key: ForeignKey) -> Iterator[Finding]:
-    yield from _under(("columns",), _key_columns(table, key.columns))
+    yield from under(("columns",), _key_columns(table, key.columns))
     references = key.references or key.columns
     if key.columns and len(references) != len(key.columns):
         yield Finding(
@@ -138,61 +138,20 @@ def _foreign_key(descriptor: Descriptor, table: Table, key: ForeignKey) -> Itera
                 "Write the table as resource.table, and use names that need no quotes in ADQL.",
             )
         return
-    tables = {other.name: other for other in descriptor.tables}
+    tables = {other.name: variants(other)[0] for other in descriptor.tables}
     if name not in tables:
         remedy = suggestion(name, tables, "Write a table of another resource as resource.table.")
         yield Finding(("table",), f'this resource has no table "{name}".', remedy)
         return
-    yield from _under(("references",), _key_columns(tables[name], references))
+    yield from under(("references",), _key_columns(tables[name], references))
     for ours, theirs in zip(key.columns, references, strict=False):
-        pair = [column for column in (_find(table, ours), _find(tables[name], theirs)) if column]
-        if len({column.published_type == "text" for column in pair if column.format}) > 1:
+        pair = [column for column in (find_column(table, ours), find_column(tables[name], theirs)) if column]
+        if (
+            len({column.published_type == "text" for column in pair if column.format or column.is_computed})
+            > 1
+        ):
             yield Finding(
                 ("columns",),
                 f"{ours} cannot be joined to {name}.{theirs}: only one of them is text.",
                 "Give both the same type.",
             )
-
-
-def _astrometry(table: Table) -> Iterator[Finding]:
-    astrometry = table.astrometry
-    if astrometry is None:
-        return
-    if astrometry.epoch is not None and not _EPOCH.fullmatch(astrometry.epoch):
-        yield Finding(
-            ("astrometry", "epoch"),
-            f'"{astrometry.epoch}" is not an epoch.',
-            "Write a Julian year as J1991.25, or a Besselian one as B1950.",
-        )
-    roles: dict[str, str] = {}
-    for role in _ASTROMETRIC_UNITS:
-        name = getattr(astrometry, role)
-        if name is None:
-            continue
-        path = ("astrometry", role)
-        column = _find(table, name)
-        if column is None:
-            yield _no_such_column(path, table, name)
-        elif name in roles:
-            yield Finding(path, f'"{name}" is both {roles[name]} and {role}.', "Name a column for each.")
-        else:
-            yield from _under(("columns", table.columns.index(column)), _astrometric_column(column, role))
-        roles[name] = role
-
-
-def _astrometric_column(column: Column, role: str) -> Iterator[Finding]:
-    if column.format and (column.array_length or column.published_type not in (*INTEGER_TYPES, *REAL_TYPES)):
-        yield Finding(("format",), f"the table's {role} must be a single number.", "Use a format like F12.8.")
-    unit = vounit_spelling(column.unit) if column.unit else None
-    usual = _ASTROMETRIC_UNITS[role]
-    if role in ("ra", "dec"):
-        if unit != usual:
-            remedy = 'Write unit: deg. If the file has another unit, give that as "source_unit".'
-            yield Finding(("unit",), f"the table's {role} must be published in deg.", remedy)
-        return
-    try:
-        conversion_factor(unit or "", usual)
-    except ValueError:
-        yield Finding(
-            ("unit",), f"the table's {role} needs a unit that converts to {usual}.", "Give the file's unit."
-        )

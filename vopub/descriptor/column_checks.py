@@ -20,18 +20,48 @@ _TYPES_OF_KIND = {
 
 
 def check_column(column: Column) -> Iterator[Finding]:
-    yield from _layout(column)
+    yield from _computation(column) if column.is_computed else _layout(column)
+    yield from _time(column)
     yield from _units(column)
     if column.ucd is not None:
         yield from (Finding(("ucd",), message, remedy) for message, remedy in ucd_faults(column.ucd))
     if column.format is not None:
         yield from _type(column)
+    if column.format is not None or column.is_computed:
         yield from _range(column)
         yield from _flag_values(column)
 
 
 def has_unknown_unit(column: Column) -> bool:
     return column.unit is not None and vounit_spelling(column.unit) is None
+
+
+def _computation(column: Column) -> Iterator[Finding]:
+    how = "expression" if column.expression is not None else "sexagesimal"
+    for key in ("bytes", "format", "source_unit", "nulls", "implied_decimals", "fill_down", "sexagesimal"):
+        if key != how and key in column.model_fields_set:
+            remedy = "Read the field into a column with publish: false, and compute this one from that."
+            yield Finding((key,), f'a column with "{how}" cannot have "{key}" too.', remedy)
+    if angle := column.sexagesimal:
+        if (angle.hours is None) == (angle.degrees is None) or (angle.seconds and not angle.minutes):
+            remedy = "Name either hours or degrees, then minutes and seconds as far as the file has them."
+            yield Finding(("sexagesimal",), "these parts do not make an angle.", remedy)
+        if column.unit != "deg" or column.published_type != "double":
+            yield Finding(
+                ("unit",), "a sexagesimal angle is published as a double in deg.", "Write unit: deg."
+            )
+
+
+def _time(column: Column) -> Iterator[Finding]:
+    """VOTable 1.4 section 3.5 wants an origin for a count of days, and none for a date or a year."""
+    if column.time is None:
+        return
+    is_calendar = column.published_type == "text" or column.unit in ("yr", "a")
+    if is_calendar and column.time.origin is not None:
+        yield Finding(("time", "origin"), "a date or a calendar year has no origin.", "Remove it.")
+    elif not is_calendar and (column.time.origin is None or not column.unit):
+        remedy = "Give the unit, and the Julian date from which it counts, as in origin: 2400000.5."
+        yield Finding(("time",), "a time that counts from some moment needs a unit and an origin.", remedy)
 
 
 def _layout(column: Column) -> Iterator[Finding]:
@@ -134,13 +164,12 @@ def _range(column: Column) -> Iterator[Finding]:
 
 
 def _flag_values(column: Column) -> Iterator[Finding]:
-    assert column.format is not None
     kind = column.published_type
     for value, meaning in column.values.items():
         path = ("values", value)
         if not meaning:
             yield Finding(path, f'the value "{value}" has no meaning given.', "Say what it means.")
-        if kind not in _TYPES_OF_KIND[column.format.kind]:
+        if column.format and kind not in _TYPES_OF_KIND[column.format.kind]:
             continue
         if kind in REAL_TYPES and not re.fullmatch(
             r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?", value
@@ -148,7 +177,7 @@ def _flag_values(column: Column) -> Iterator[Finding]:
             yield Finding(path, f'the value "{value}" is not a number.', "Correct it, or use an A format.")
         elif kind in INTEGER_TYPES and not re.fullmatch(r"[+-]?[0-9]+", value):
             yield Finding(path, f'the value "{value}" is not an integer.', "Correct it, or use an A format.")
-        elif kind == "text" and len(value) > column.format.width:
+        elif kind == "text" and column.format and len(value) > column.format.width:
             yield Finding(
                 path,
                 f'the value "{value}" does not fit the format {column.format}.',

@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from vopub.descriptor.fields import CooSys, Datatype, Field, Link, PublishedSchema, PublishedTable
+from vopub.descriptor.fields import CooSys, Datatype, Field, Link, PublishedSchema, PublishedTable, TimeSys
 from vopub.descriptor.model import Column, Descriptor, Table
+from vopub.descriptor.variants import for_header, variants
 
 
 @dataclass(frozen=True)
@@ -14,6 +15,7 @@ class TableStatistics:
     rows: int
     non_ascii: frozenset[str] = frozenset()
     nulls: Mapping[str, int] = field(default_factory=dict)
+    header: Mapping[str, str] = field(default_factory=dict)
 
 
 def published_schema(
@@ -29,6 +31,9 @@ def published_schema(
 
 
 def published_table(schema: str, table: Table, statistics: TableStatistics | None = None) -> PublishedTable:
+    header = statistics.header if statistics else {}
+    table = for_header(table, header) if header else variants(table)[0]
+    stated = "; ".join(f"{name} = {value}" for name, value in header.items() if value)
     links = tuple(
         Link(
             key.columns,
@@ -42,7 +47,7 @@ def published_table(schema: str, table: Table, statistics: TableStatistics | Non
         schema=schema,
         name=table.name,
         fields=published_fields(table, statistics.non_ascii if statistics else frozenset()),
-        description=table.description,
+        description=f"{table.description} The file's header has: {stated}." if stated else table.description,
         rows=statistics.rows if statistics else None,
         key=table.key,
         links=links,
@@ -51,10 +56,12 @@ def published_table(schema: str, table: Table, statistics: TableStatistics | Non
 
 
 def published_fields(table: Table, non_ascii: frozenset[str] = frozenset()) -> tuple[Field, ...]:
-    return tuple(_field(table, column, column.name in non_ascii) for column in table.columns)
+    return tuple(
+        column_field(table, column, column.name in non_ascii) for column in table.columns if column.publish
+    )
 
 
-def _field(table: Table, column: Column, non_ascii: bool) -> Field:
+def column_field(table: Table, column: Column, non_ascii: bool = False) -> Field:
     datatype: Datatype
     arraysize: str | None
     kind = column.published_type
@@ -72,6 +79,7 @@ def _field(table: Table, column: Column, non_ascii: bool) -> Field:
         ucd=column.ucd,
         description=_full_description(column),
         coosys=_coosys(table, column),
+        timesys=_timesys(column),
         label=column.label,
         principal=column.principal or indexed,
         indexed=indexed,
@@ -82,7 +90,17 @@ def _coosys(table: Table, column: Column) -> CooSys | None:
     astrometry = table.astrometry
     if astrometry and column.name in astrometry.columns:
         return CooSys(astrometry.frame, "J2000" if astrometry.frame == "FK5" else None, astrometry.epoch)
+    for system in table.coordinates:
+        if column.name in system.columns:
+            return CooSys(system.frame, system.equinox, system.epoch)
     return None
+
+
+def _timesys(column: Column) -> TimeSys | None:
+    time = column.time
+    if time is None:
+        return None
+    return TimeSys(time.scale, time.refposition, None if time.origin is None else f"{time.origin:.15g}")
 
 
 def _full_description(column: Column) -> str:

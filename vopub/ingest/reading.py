@@ -1,7 +1,7 @@
 """Read a table's file as checked Arrow batches, in bounded memory."""
 
 from collections import Counter, deque
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
@@ -13,22 +13,34 @@ from vopub.descriptor.publish import TableStatistics
 from vopub.errors import Problem
 from vopub.ingest.checks import checked
 from vopub.ingest.chunks import Chunk, Tally, as_notice, counted, text_bytes
+from vopub.ingest.computed import Evaluator, with_computed
 from vopub.ingest.files import Progress
 from vopub.ingest.fixed_width import fixed_width_tasks
 from vopub.ingest.keys import KeyRegister, fingerprints
+from vopub.ingest.runs import joined_runs
+from vopub.ingest.tape import fixed_length_tasks
 
 _THREADS = 2
-_FORMATS = {"fixed-width": fixed_width_tasks}
 
 
 class TableReader:
     """Reads one table. `notices` and `statistics` are complete once `batches` has run to its end.
 
-    `progress` is called with the bytes done and the bytes in all.
+    `progress` is called with the bytes done and the bytes in all. A table with expressions needs `evaluate`.
     """
 
-    def __init__(self, table: Table, path: Path, progress: Progress | None = None) -> None:
+    def __init__(
+        self,
+        table: Table,
+        path: Path,
+        progress: Progress | None = None,
+        *,
+        header: Mapping[str, str] | None = None,
+        evaluate: Evaluator | None = None,
+    ) -> None:
         self._table, self._path, self._progress = table, path, progress
+        self._header, self._evaluate = dict(header or {}), evaluate
+        self._records = 0
         self.notices: list[Problem] = []
         self.statistics = TableStatistics(rows=0)
 
@@ -37,12 +49,13 @@ class TableReader:
         table = self._table
         keys, rows = KeyRegister(table.key), 0
         totals: dict[tuple[str, str], Tally] = {}
-        nulls: Counter[str] = Counter(dict.fromkeys((column.name for column in table.columns), 0))
+        published = [column.name for column in table.columns if column.publish]
+        nulls: Counter[str] = Counter(dict.fromkeys(published, 0))
         non_ascii: set[str] = set()
         with closing(self._chunks(self._progress)) as chunks:
             for chunk in chunks:
                 counted(chunk.tallies, totals)
-                batch = chunk.batch
+                batch = chunk.batch.select(published)
                 if not batch.num_rows:
                     continue
                 rows += batch.num_rows
@@ -54,25 +67,28 @@ class TableReader:
                         non_ascii.add(name)
                 yield batch
         keys.require_unique(lambda: self._chunks(None))
-        self.notices = [*map(as_notice, totals.values()), *self._count_notices(rows)]
-        self.statistics = TableStatistics(rows, frozenset(non_ascii), dict(nulls))
+        self.notices = [*map(as_notice, totals.values()), *self._count_notices(self._records)]
+        self.statistics = TableStatistics(rows, frozenset(non_ascii), dict(nulls), self._header)
 
     def _chunks(self, progress: Progress | None) -> Generator[Chunk, None, None]:
-        """Parse and check in threads, only a few chunks ahead of the consumer."""
-        table = self._table
+        table, source = self._table, self._table.source
 
-        def run(task: Callable[[], Chunk]) -> Chunk:
-            return checked(table, task())
+        def finished(chunk: Chunk) -> Chunk:
+            return checked(table, with_computed(table, chunk, self._evaluate))
 
-        pending: deque[Future[Chunk]] = deque()
-        tasks = _FORMATS[table.source.format](table, self._path, progress)
-        with closing(tasks), ThreadPoolExecutor(_THREADS, "vopub-ingest") as pool:
-            for task in tasks:
-                pending.append(pool.submit(run, task))
-                if len(pending) > _THREADS:
-                    yield pending.popleft().result()
-            while pending:
-                yield pending.popleft().result()
+        # Only what looks at neighbouring records has to be done in the file's order.
+        has_runs = source.merge is not None or any(column.fill_down for column in table.columns)
+        is_tape = source.record_length is not None or source.header is not None
+        tasks = (fixed_length_tasks if is_tape else fixed_width_tasks)(table, self._path, progress)
+        with closing(_in_threads(tasks, (lambda chunk: chunk) if has_runs else finished)) as parsed:
+            records = self._counted(parsed)
+            yield from map(finished, joined_runs(table, records)) if has_runs else records
+
+    def _counted(self, chunks: Iterator[Chunk]) -> Iterator[Chunk]:
+        self._records = 0
+        for chunk in chunks:
+            self._records += chunk.batch.num_rows
+            yield chunk
 
     def _count_notices(self, rows: int) -> Iterator[Problem]:
         declared, place = self._table.source.records, str(self._path)
@@ -84,6 +100,24 @@ class TableReader:
             )
         elif declared is None and not rows:
             yield Problem("the file has no records.", place, "Check that this is the right file.")
+
+
+def _in_threads(
+    tasks: Generator[Callable[[], Chunk], None, None], then: Callable[[Chunk], Chunk]
+) -> Generator[Chunk, None, None]:
+    """Work only a few chunks ahead of the consumer."""
+
+    def run(task: Callable[[], Chunk]) -> Chunk:
+        return then(task())
+
+    pending: deque[Future[Chunk]] = deque()
+    with closing(tasks), ThreadPoolExecutor(_THREADS, "vopub-ingest") as pool:
+        for task in tasks:
+            pending.append(pool.submit(run, task))
+            if len(pending) > _THREADS:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
 
 
 def _has_non_ascii(texts: pa.Array) -> bool:

@@ -3,27 +3,23 @@
 import tempfile
 import threading
 import uuid
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from datetime import UTC, datetime
-from inspect import Parameter, Signature
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import duckdb
-import duckdb.func
 import pyarrow as pa
 
 from vopub.adql.catalog import StoredTable
 from vopub.descriptor.fields import PublishedTable
 from vopub.engines.duckdb.connection import connect, lock_down
 from vopub.engines.duckdb.execution import DuckDBExecution
+from vopub.engines.duckdb.kernels import register
 from vopub.engines.duckdb.resource_file import attach_resource, stored_tables
 from vopub.engines.duckdb.tables import create_table, scan_sql, stored_table
 from vopub.engines.manifest import Manifest
-from vopub.errors import QueryError
 
 if TYPE_CHECKING:
-    from vopub.adql.kernels import Kernel
     from vopub.adql.translate import Translation
 
 
@@ -60,40 +56,11 @@ class DuckDBSnapshot:
         with self._lock:
             for kernel in translation.kernels:
                 if kernel.name not in self._kernels:
-                    self._register(kernel)
+                    register(self._connection, kernel)
+                    self._kernels.add(kernel.name)
             return DuckDBExecution(self._connection, translation.sql, translation.fields)
 
     def scan(self, table: PublishedTable) -> DuckDBExecution:
         (stored,) = (found for found in self.tables if found.table.qualified_name == table.qualified_name)
         with self._lock:
             return DuckDBExecution(self._connection, scan_sql(stored), table.fields)
-
-    def _register(self, kernel: "Kernel") -> None:
-        self._connection.create_function(
-            kernel.name,
-            _on_whole_arrays(kernel),
-            [duckdb.sqltype(name) for name in kernel.parameters],
-            duckdb.sqltype(kernel.result),
-            type=duckdb.func.ARROW,
-            null_handling=duckdb.func.SPECIAL,
-        )
-        self._kernels.add(kernel.name)
-
-
-def _on_whole_arrays(kernel: "Kernel") -> Callable[..., pa.Array]:
-    def call(*columns: pa.Array | pa.ChunkedArray) -> pa.Array:
-        arrays = [
-            cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells for cells in columns
-        ]
-        try:
-            return kernel.function(*arrays)
-        except QueryError as error:
-            # Only text survives the way through DuckDB, and this mark says that it is meant for the user.
-            raise ValueError(f"vopub: {error}") from None
-
-    # DuckDB counts the function's parameters.
-    parameters = [
-        Parameter(f"x{index}", Parameter.POSITIONAL_ONLY) for index in range(len(kernel.parameters))
-    ]
-    call.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
-    return call

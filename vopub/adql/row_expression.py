@@ -1,0 +1,38 @@
+"""Translate an expression that computes one value from one row, as in a descriptor's computed column."""
+
+from vopub.adql import syntax
+from vopub.adql.catalog import StoredTable
+from vopub.adql.dialect import Dialect
+from vopub.adql.faults import Fault, located
+from vopub.adql.functions import FUNCTIONS
+from vopub.adql.parser import parse_statement
+from vopub.adql.translate import Translation, translate
+
+_RANDOM = ("RAND", "IVO_NORMAL_RANDOM")
+
+
+def translate_expression(text: str, table: StoredTable, dialect: Dialect) -> tuple[Translation, set[str]]:
+    """The query that selects the expression, and the lower-case names of the columns that it reads."""
+    query = f"SELECT {text}\nFROM {table.table.qualified_name}"
+    with located(query):
+        match parse_statement(query).query:
+            case syntax.Query(
+                body=syntax.Select(distinct=False, top=None, items=[syntax.Item(value=value, alias=None)])
+            ):
+                names = _column_names(value)
+            case _:
+                raise Fault(0, "this is not a single expression.", "Write one such as vmag - b_v.")
+    return translate(query, [table], dialect), names
+
+
+def _column_names(node: syntax.Node) -> set[str]:
+    function = FUNCTIONS.get(node.name.upper()) if isinstance(node, syntax.Call) else None
+    if isinstance(node, syntax.Query) or (
+        function and (function.is_aggregate or function.name.upper() in _RANDOM)
+    ):
+        raise Fault(
+            node.at, "the value must follow from its own row alone.", "Compute this in a query instead."
+        )
+    if isinstance(node, syntax.ColumnName):
+        return {node.name.text.lower()}
+    return {name for child in node.children() for name in _column_names(child)}

@@ -1,0 +1,125 @@
+"""Add the columns that are computed from others: sexagesimal angles and expressions."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Protocol
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from vopub.descriptor.model import Sexagesimal, Table
+from vopub.errors import DataError, Problem, QueryError
+from vopub.ingest.chunks import Chunk, Mask, as_mask
+from vopub.sky.sexagesimal import read_sexagesimal
+from vopub.sky.vectors import Floats
+
+_PARTS_REMEDY = 'Check the bytes of the angle\'s parts. If this means "no value", add it to the nulls.'
+
+
+class Evaluator(Protocol):
+    """Computes a table's expressions. Any thread may use it."""
+
+    @property
+    def order(self) -> Sequence[str]:
+        """All computed columns, each after those that it needs."""
+
+    def values(self, name: str, batch: pa.RecordBatch) -> pa.Array:
+        """Raises QueryError if the expression fails for a row."""
+
+
+def with_computed(table: Table, chunk: Chunk, evaluator: Evaluator | None) -> Chunk:
+    names = [column.name for column in table.columns if column.is_computed]
+    if not names:
+        return chunk
+    read = chunk
+
+    def cite(row: int, name: str, fault: str, remedy: str) -> Problem:
+        if name not in names:
+            return read.cite(row, name, fault, remedy)
+        value = chunk.batch[name][row].as_py()
+        shown = "NULL" if value is None else repr(value)
+        return Problem(f"computed column {name}: {shown} {fault}", read.place(row), remedy)
+
+    chunk = replace(read, cite=cite)
+    for name in evaluator.order if evaluator else names:
+        if angle := table.column(name).sexagesimal:
+            values = pa.array(_degrees(angle, chunk), from_pandas=True)
+        elif evaluator:
+            values = _evaluated(name, chunk, evaluator)
+        else:
+            raise ValueError(f"The expression of {name} needs an evaluator.")
+        chunk = replace(chunk, batch=chunk.batch.append_column(name, values))
+    return chunk
+
+
+def _evaluated(name: str, chunk: Chunk, evaluator: Evaluator) -> pa.Array:
+    try:
+        return evaluator.values(name, chunk.batch)
+    except QueryError as error:
+        fault = error
+    # The engine does not say which row failed, so halve the rows until one is left.
+    first, count = 0, chunk.batch.num_rows
+    while count > 1:
+        try:
+            evaluator.values(name, chunk.batch.slice(first, count // 2))
+        except QueryError as error:
+            fault, count = error, count // 2
+        else:
+            first, count = first + count // 2, count - count // 2
+    raise DataError(
+        f"the expression of {name} fails for this record. {fault.problems[0].message}",
+        place=chunk.place(first),
+        remedy="Correct the record, or let the expression allow for it with CASE.",
+    )
+
+
+def _degrees(angle: Sexagesimal, chunk: Chunk) -> Floats:
+    """Missing last parts count as 0. The sign belongs to the whole angle, so -00 30 is -0.5."""
+    first = str(angle.hours or angle.degrees)
+    if chunk.batch[first].type == pa.string() and not angle.minutes:
+        degrees = read_sexagesimal(chunk.batch[first], hours=angle.hours is not None)
+        unread = np.isnan(degrees) & as_mask(chunk.batch[first].is_valid())
+        _refuse(chunk, first, unread, "is not a sexagesimal angle.")
+    else:
+        degrees = _from_parts(angle, chunk, {n: _numbers(chunk, n) for n in angle.columns if n != angle.sign})
+    if angle.sign:
+        signs = chunk.batch[angle.sign]
+        _refuse(
+            chunk,
+            angle.sign,
+            as_mask(pc.invert(pc.match_substring_regex(signs, "^[-+−]$"))),
+            "is not a sign.",
+        )
+        _refuse(chunk, first, degrees < 0, "is negative, but the sign stands apart.")
+        degrees = np.where(as_mask(pc.not_equal(signs, "+")), -degrees, degrees)
+    return degrees + 0.0
+
+
+def _from_parts(angle: Sexagesimal, chunk: Chunk, parts: Mapping[str, Floats]) -> Floats:
+    (_, whole), *rest = parts.items()
+    seconds, above = np.abs(whole) * 3600, whole
+    for (name, part), weight in zip(rest, (60, 1), strict=False):
+        # Rounding can write 59.996 as 60.00.
+        _refuse(chunk, name, (part < 0) | (part > 60), "is not between 0 and 60.")
+        _refuse(
+            chunk, name, ~np.isnan(part) & (above % 1 != 0), "follows a part that is missing or not whole."
+        )
+        seconds, above = seconds + np.nan_to_num(part) * weight, part
+    degrees: Floats = np.copysign(seconds / (240 if angle.hours else 3600), whole)
+    return degrees
+
+
+def _numbers(chunk: Chunk, name: str) -> Floats:
+    values = chunk.batch[name]
+    if values.type == pa.string():
+        is_number = pc.match_substring_regex(values, r"^[-+]? *([0-9]+\.?[0-9]*|\.[0-9]+)$")
+        _refuse(chunk, name, as_mask(pc.invert(is_number)), "is not a number.")
+        values = pc.replace_substring_regex(values, "[+ ]", "")
+    numbers: Floats = values.cast(pa.float64()).to_numpy(zero_copy_only=False)
+    return numbers
+
+
+def _refuse(chunk: Chunk, name: str, rows: Mask, fault: str) -> None:
+    if rows.any():
+        raise DataError([chunk.cite(int(rows.argmax()), name, fault, _PARTS_REMEDY)])
