@@ -81,6 +81,16 @@ def hipparcos_site(shared, tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
+def hipparcos_fk6_site(shared, hipparcos_site, tmp_path_factory):
+    """A site with the real Hipparcos and FK6 catalogues. Tests must not change it."""
+    from vopub import Site
+
+    site = Site(shutil.copytree(hipparcos_site, tmp_path_factory.mktemp("hipparcos_fk6") / "site"))
+    site.import_("fk6", data=shared / "data/fk6")
+    return site.path
+
+
+@pytest.fixture(scope="session")
 def cases_site(tmp_path_factory):
     """A site with the five synthetic rows of `s.t`. Tests must not change it."""
     from synthetic import write_cases
