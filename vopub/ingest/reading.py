@@ -15,10 +15,10 @@ from vopub.ingest.checks import checked
 from vopub.ingest.chunks import Chunk, Tally, as_notice, counted, text_bytes
 from vopub.ingest.computed import Evaluator, with_computed
 from vopub.ingest.files import Progress
+from vopub.ingest.fixed_length import fixed_length_tasks
 from vopub.ingest.fixed_width import fixed_width_tasks
 from vopub.ingest.keys import KeyRegister, fingerprints
 from vopub.ingest.runs import joined_runs
-from vopub.ingest.tape import fixed_length_tasks
 
 _THREADS = 2
 
