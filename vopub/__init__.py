@@ -9,11 +9,12 @@ from vopub.errors import DataError, DescriptorError, Problem, QueryError, SiteEr
 
 if TYPE_CHECKING:
     from vopub.site.api import Site, check
-    from vopub.site.reports import Report, Resource
+    from vopub.site.reports import ExampleReport, Report, Resource
 
 __all__ = [
     "DataError",
     "DescriptorError",
+    "ExampleReport",
     "Problem",
     "QueryError",
     "Report",
@@ -25,7 +26,13 @@ __all__ = [
 ]
 
 # These load on first use, since they bring in the engine and `vopub --help` must not wait for it.
-_LAZY_MODULES = {"Site": "api", "check": "api", "Report": "reports", "Resource": "reports"}
+_LAZY_MODULES = {
+    "Site": "api",
+    "check": "api",
+    "ExampleReport": "reports",
+    "Report": "reports",
+    "Resource": "reports",
+}
 
 if not TYPE_CHECKING:  # Type checkers would otherwise accept any misspelt name.
 

@@ -9,7 +9,7 @@ import typer
 from vopub.cli.terminal import counted, progress_bars, say, tell, write_bytes
 from vopub.formats.catalog import OutputFormat
 from vopub.site.output_file import write_file
-from vopub.site.reports import Report
+from vopub.site.reports import ExampleResult, Report
 from vopub.site.store import Store
 
 # The engine logs its own words for a failure, which only `serve` and `query --verbose` show.
@@ -36,6 +36,7 @@ def import_(
     data: Path | None,
     *,
     name: str | None = None,
+    download: bool = False,
     force: bool = False,
     strict: bool = False,
 ) -> None:
@@ -49,6 +50,12 @@ def import_(
     found = resolve_source(source, engine)
     if name is not None:
         found = renamed(found, name)
+    if download:
+        from vopub.site.downloads import download_files
+
+        with progress_bars() as progress:
+            data = download_files(found.descriptor, progress)
+        tell(f"The files from {found.descriptor.download_url} are kept in {data}.")
     with progress_bars() as progress:
         report = import_resource(
             engine, found, data, force=force, strict=strict, progress=progress, on_wait=on_wait
@@ -107,6 +114,39 @@ def export(site: Path, source: str, folder: Path, output: OutputFormat) -> None:
         tell(f"Notice: {done.name} is not imported into {site}, so its tables have no rows.")
     for file in done.files:
         say(str(file))
+
+
+def test(site: Path, source: str, url: str | None) -> None:
+    from vopub.site.examples import run_examples
+    from vopub.site.sources import resolve_source
+
+    store = Store(site)
+    report = run_examples(resolve_source(source, store.engine).descriptor, store, url)
+    for example in report.examples:
+        _show_example(example)
+    statuses = [example.status for example in report.examples]
+    counts = ", ".join(f"{statuses.count(status)} {status}" for status in ("passed", "failed", "skipped"))
+    say(f"{report.name}: {counts}.")
+    if not statuses:
+        tell("Nothing was tested. Add examples to the descriptor.")
+    elif set(statuses) == {"skipped"}:
+        tell("Nothing was tested. Import the tables that the examples need.")
+    if not report.passed:
+        raise typer.Exit(1)
+
+
+def _show_example(example: ExampleResult) -> None:
+    say(f"{'FAILED' if example.status == 'failed' else example.status:<8} {example.title}")
+    lines = example.reason.splitlines()
+    subjects = max((len(item.subject) for item in example.comparisons), default=0)
+    values = max((len(item.expected) for item in example.comparisons), default=0)
+    for item in example.comparisons:
+        mark = "" if item.agrees else "  <- differs"
+        lines.append(
+            f"{item.subject:<{subjects}}  expected {item.expected:<{values}}  found {item.found}{mark}"
+        )
+    for line in lines:
+        say(f"{'':<9}{line}")
 
 
 def serve(site: Path, host: str, port: int, on_ready: Callable[[str], None] = lambda url: None) -> None:

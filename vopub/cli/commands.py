@@ -101,6 +101,9 @@ def import_(
         str | None,
         Option("--name", metavar="NAME", help="Publish under this name instead of the descriptor's."),
     ] = None,
+    download: Annotated[
+        bool, Option("--download", help="Get the files from the descriptor's download_url, through a cache.")
+    ] = False,
     force: Annotated[bool, Option("--force", help="Import even if a published table is lost.")] = False,
     strict: StrictOption = False,
     site: SiteOption = DEFAULT_SITE,
@@ -109,9 +112,11 @@ def import_(
 
     An earlier version goes on answering until the new one is complete.
     """
+    if download and data:
+        raise typer.BadParameter("--data and --download both say where the files are. Give one of them.")
     from vopub.cli import actions
 
-    actions.import_(site, source, data, name=name, force=force, strict=strict)
+    actions.import_(site, source, data, name=name, download=download, force=force, strict=strict)
 
 
 @app.command()
@@ -159,6 +164,23 @@ def export(
     from vopub.cli import actions
 
     actions.export(site, source, output, chosen)
+
+
+@app.command()
+def test(
+    source: Annotated[str, Argument(metavar="NAME", help=_SOURCE_HELP)],
+    url: Annotated[
+        str | None, Option("--url", metavar="TAP_URL", help="Ask this TAP service instead of the site.")
+    ] = None,
+    site: SiteOption = DEFAULT_SITE,
+) -> None:
+    """Run a resource's examples, and show expected beside found.
+
+    An example whose tables are not published is skipped. The exit code is 1 if any fails, or if none runs.
+    """
+    from vopub.cli import actions
+
+    actions.test(site, source, url)
 
 
 @app.command()

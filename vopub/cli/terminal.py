@@ -36,7 +36,7 @@ def counted(number: int, noun: str) -> str:
 
 @contextmanager
 def progress_bars() -> Iterator[Callable[[str, int, int], None] | None]:
-    """One bar a table, if standard error is a terminal."""
+    """One bar a table or file, if standard error is a terminal."""
     if not sys.stderr.isatty():
         yield None
         return
@@ -56,7 +56,7 @@ def progress_bars() -> Iterator[Callable[[str, int, int], None] | None]:
 
     def show(table: str, done: int, total: int) -> None:
         if table not in tasks:
-            tasks[table] = bars.add_task(table, total=total)
+            tasks[table] = bars.add_task(table, total=total or None)
         bars.update(tasks[table], completed=done)
 
     with bars:

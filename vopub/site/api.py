@@ -6,11 +6,12 @@ import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from vopub.errors import DataError
 from vopub.formats.astropy_table import to_astropy
 from vopub.formats.catalog import format_named
 from vopub.site.exporting import export_resource
 from vopub.site.importing import check_resource, import_resource
-from vopub.site.reports import Report, Resource
+from vopub.site.reports import ExampleReport, Report, Resource
 from vopub.site.sources import renamed, resolve_source
 from vopub.site.store import Store
 
@@ -39,18 +40,26 @@ class Site:
         *,
         data: PathLike | None = None,
         name: str | None = None,
+        download: bool = False,
         force: bool = False,
         strict: bool = False,
     ) -> Report:
         """Check a resource and publish it in place of any earlier version.
 
         `source` is a descriptor, a folder with one, or the name of a bundled or imported resource. `data`
-        is the folder of its files, or the file of its only table. `force` allows a published table to be
-        lost, and `strict` makes notices errors.
+        is the folder of its files, or the file of its only table. With `download` they come from the
+        descriptor's `download_url` instead, through a cache. `force` allows a published table to be lost,
+        and `strict` makes notices errors.
         """
+        if download and data is not None:
+            raise DataError("data and download both say where the files are.", remedy="Give one of them.")
         found = resolve_source(source, self._store.engine)
         if name is not None:
             found = renamed(found, name)
+        if download:
+            from vopub.site.downloads import download_files
+
+            data = download_files(found.descriptor)
         return import_resource(self._store.engine, found, _path(data), force=force, strict=strict)
 
     def query(self, adql: str) -> "Table":
@@ -66,6 +75,15 @@ class Site:
     def export(self, source: PathLike, folder: PathLike, *, format: str = "votable") -> builtins.list[Path]:
         """Write a resource's tables (empty if it is not imported) and metadata, and return the files."""
         return export_resource(self._store.engine, source, Path(folder), format_named(format)).files
+
+    def test(self, source: PathLike, *, url: str | None = None) -> ExampleReport:
+        """Run a resource's examples on this site, or on the TAP service at `url`.
+
+        An example that fails raises nothing: see the report's `passed`.
+        """
+        from vopub.site.examples import run_examples
+
+        return run_examples(resolve_source(source, self._store.engine).descriptor, self._store, url)
 
     def list(self) -> builtins.list[Resource]:
         """The imported resources, by name."""

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Literal
 
 from vopub.errors import Problem
 
@@ -29,3 +30,41 @@ class Resource:
     title: str
     tables: Mapping[str, int]
     imported: datetime
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """One expectation of an example beside what was found. `subject` is `rows`, or `first.` and a column."""
+
+    subject: str
+    expected: str
+    found: str
+    agrees: bool
+
+
+@dataclass(frozen=True)
+class ExampleResult:
+    """How one example fared. `reason` says why it was skipped, or why its query failed."""
+
+    title: str
+    status: Literal["passed", "failed", "skipped"]
+    comparisons: tuple[Comparison, ...] = ()
+    reason: str = ""
+
+
+@dataclass(frozen=True)
+class ExampleReport:
+    """What a run of a resource's examples found."""
+
+    name: str
+    examples: tuple[ExampleResult, ...]
+
+    @property
+    def passed(self) -> bool:
+        """Whether at least one example ran, and none failed."""
+        statuses = {example.status for example in self.examples}
+        return "passed" in statuses and "failed" not in statuses
+
+    def __bool__(self) -> bool:
+        """So that `assert site.test(name)` can fail."""
+        return self.passed
