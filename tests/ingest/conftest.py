@@ -21,8 +21,8 @@ def describe():
         text, more = (entry, {}) if isinstance(entry, str) else entry
         return dict(zip(("name", "bytes", "format"), text.split(), strict=True)) | more
 
-    def table(*columns, records=None, **keys):
-        source = {"file": "t.dat", "records": records}
+    def table(*columns, records=None, source=None, **keys):
+        source = {"file": "t.dat", "records": records, **(source or {})}
         return Table.model_validate({"name": "t", "source": source, "columns": map(column, columns), **keys})
 
     return table

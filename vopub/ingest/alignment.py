@@ -55,9 +55,13 @@ class Alignment:
 
     def judge(self, grid: Grid) -> Iterator[Fault | Tally]:
         yield from self._control_characters(grid)
-        yield from self._separators(grid)
+        strays = self._strays(grid.matrix)
+        yield from self._separators(grid, strays)
+        # No number runs into a gap that holds only its separator, and most gaps do.
+        open_bytes = self._free.copy()
+        open_bytes[self._gaps] = strays.any(axis=0)
         for slot in self._numbers:
-            yield from self._overrun(grid, slot)
+            yield from self._overrun(grid, slot, open_bytes)
         yield from self._cuts(grid)
 
     def misfit(self, grid: Grid) -> int:
@@ -90,8 +94,7 @@ class Alignment:
                 fault, remedy = "is a control character.", "Remove it, or check that this is a text file."
             yield row, grid.cite(row, self._byte(position), fault, remedy)
 
-    def _separators(self, grid: Grid) -> Iterator[Fault | Tally]:
-        strays = self._strays(grid.matrix)
+    def _separators(self, grid: Grid, strays: Mask) -> Iterator[Fault | Tally]:
         if not strays.any():
             return
         marked = strays & (self._usual[self._gaps] != BLANK)
@@ -103,15 +106,13 @@ class Alignment:
             problem = grid.cite(row, slot, "is not read, and most lines are blank there.", _CHECK_LINE)
             yield Tally(("", "stray"), problem, int(strays.any(axis=1).sum()))
 
-    def _overrun(self, grid: Grid, slot: Slot) -> Iterator[Fault | Tally]:
+    def _overrun(self, grid: Grid, slot: Slot, open_bytes: Mask) -> Iterator[Fault | Tally]:
         """Find numbers that go on into a byte which no column describes."""
         sides = ((slot.start - 1, slot.start, _BEFORE_DIGITS), (slot.stop, slot.stop - 1, _DIGIT))
         for outside, inside, continuing in sides:
-            if outside < 0 or not self._free[outside]:
+            if outside < 0 or not open_bytes[outside]:
                 continue
             rows = np.flatnonzero(continuing.take(grid.matrix[:, outside]))
-            if not len(rows):
-                continue
             rows = rows[_BEFORE_DIGITS[grid.matrix[rows, inside]]]
             # A second point cannot be part of the number. FK6 has such stray dots.
             has_point = (grid.matrix[rows, slot.start : slot.stop] == _POINT).any(axis=1)
