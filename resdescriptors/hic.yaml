@@ -73,7 +73,8 @@ tables:
          source_unit: arcsec/yr, unit: mas/yr, ucd: stat.error;pos.pm;pos.eq.dec,
          description: Error of the proper motion in declination}
       - {name: r_pm, label: "24", bytes: 180, format: A1, ucd: meta.ref;pos.pm,
-         description: Code for the origin of the proper motion, note: Table B1 of ESA SP-1136 lists the codes.}
+         description: Code for the origin of the proper motion,
+         note: Table B1 of ESA SP-1136 lists the codes.}
       - {name: parallax, label: "34", bytes: 231-235, format: I5, type: double, unit: mas, ucd: pos.parallax,
          description: "Parallax from the ground, either trigonometric or dynamical"}
       - {name: parallax_error, label: "35", bytes: 237-238, format: I2, type: double, unit: mas,
@@ -161,7 +162,8 @@ tables:
       - {name: sptype, label: "32", bytes: 217-227, format: A11, ucd: src.spType, principal: true,
          description: "Spectral type, with the luminosity class"}
       - {name: r_sptype, label: "33", bytes: 229, format: A1, ucd: meta.ref;src.spType,
-         description: Code for the origin of the spectral type, note: Table B3 of ESA SP-1136 lists the codes.}
+         description: Code for the origin of the spectral type,
+         note: Table B3 of ESA SP-1136 lists the codes.}
 
       # Variability
       - {name: variable_name, label: "39", bytes: 252-260, format: A9, ucd: meta.id.cross;src.var,
@@ -174,7 +176,8 @@ tables:
          ucd: phot.mag;em.opt.V;stat.min, description: V magnitude of a variable star at its brightest}
       - {name: vmag_faintest, label: "43", bytes: 278-281, format: F4.1, unit: mag,
          ucd: phot.mag;em.opt.V;stat.max, description: V magnitude of a variable star at its faintest}
-      - {name: vmag_range_quality, label: "44", bytes: 283, format: A1, ucd: meta.code.error;phot.mag;em.opt.V,
+      - {name: vmag_range_quality, label: "44", bytes: 283, format: A1,
+         ucd: meta.code.error;phot.mag;em.opt.V,
          description: Code from 1 to 4 for the error of the brightest and faintest V magnitudes,
          note: Table V3 of ESA SP-1136 lists the codes.}
       - {name: photometry_code, label: "44", bytes: 284, format: A1, ucd: meta.code;phot.mag,
@@ -285,7 +288,8 @@ tables:
       - {name: position_angle, bytes: 55-57, format: A3, publish: false}
       - *theta
       - *theta_direction
-      - {name: rho, label: "9", bytes: 58-63, format: F6.1, unit: arcsec, ucd: pos.angDistance, principal: true,
+      - {name: rho, label: "9", bytes: 58-63, format: F6.1, unit: arcsec, ucd: pos.angDistance,
+         principal: true,
          description: Angular separation from the reference component}
       - {name: orbit, label: "10", bytes: 65, format: A1, ucd: meta.code;src.orbital,
          description: Flag for a system with an orbit, values: {O: the orbit is known}}

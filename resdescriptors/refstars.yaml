@@ -38,7 +38,8 @@ tables:
       - {name: ra_from_hms, sexagesimal: {hours: rah, minutes: ram, seconds: ras}, unit: deg, ucd: pos.eq.ra,
          description: "Right ascension for equinox and epoch J2000, from the hours, minutes and seconds",
          note: It has fewer digits than ra.}
-      - {name: dec_from_dms, sexagesimal: {sign: de_sign, degrees: ded, minutes: dem, seconds: des}, unit: deg,
+      - {name: dec_from_dms, sexagesimal: {sign: de_sign, degrees: ded, minutes: dem, seconds: des},
+         unit: deg,
          ucd: pos.eq.dec,
          description: "Declination for equinox and epoch J2000, from the degrees, arcminutes and arcseconds",
          note: It has fewer digits than dec.}
