@@ -37,9 +37,11 @@ def test_every_published_column_has_a_ucd_and_a_description(name):
 
 @each_resource
 def test_it_has_registry_metadata_and_examples(name):
-    keys = ["title", "description", "creators", "subjects", "wavebands", "examples"]
-    # The layouts of these two come with no publication to cite.
-    keys += [] if name in ("exchange", "refstars") else ["year", "bibcode", "reference_url"]
+    keys = ["title", "description", "creators", "reference_url", "subjects", "wavebands", "examples"]
+    # exchange is a format with no files of its own, and refstars is published only on the web.
+    keys += {"exchange": [], "refstars": ["year", "download_url"]}.get(
+        name, ["year", "bibcode", "download_url"]
+    )
     assert [key for key in keys if not getattr(bundled(name), key)] == []
 
 
