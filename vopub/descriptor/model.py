@@ -195,7 +195,7 @@ class Source(Part):
     merge: Merging | None = None
     """Which records are joined into one row."""
     ignore: tuple[Bytes, ...] = ()
-    """Byte ranges that hold text but no data, such as fillers. Text elsewhere outside a field is reported."""
+    """Byte ranges with text but no data, such as fillers, which would otherwise look like shifted lines."""
     record_length: int | None = Field(default=None, ge=1, le=1_000_000)
     """The bytes in each record, for a file that may have no line ends."""
     block_records: int | None = Field(default=None, ge=1, le=1_000_000)
