@@ -11,6 +11,7 @@ year: 2007
 bibcode: 2007A&A...474..653V
 doi: 10.1051/0004-6361:20078357
 reference_url: https://cdsarc.cds.unistra.fr/viz-bin/cat/I/311
+download_url: https://cdsarc.cds.unistra.fr/ftp/I/311/
 subjects: [space-astrometry, trigonometric-parallax, proper-motions, stellar-photometry]
 wavebands: [Optical]
 facilities: [Hipparcos]

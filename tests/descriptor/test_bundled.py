@@ -24,7 +24,8 @@ def test_a_bundled_descriptor_is_complete(name):
     loaded = load_descriptor(bundled_descriptors()[name])
     assert (loaded.descriptor.name, loaded.notices) == (name, ())
     for table in loaded.descriptor.tables:
-        assert all(column.ucd and column.label and column.description for column in table.columns)
+        assert all(column.ucd and column.description for column in table.columns)
+        assert all(column.label for column in table.read_columns)
         assert len({column.description for column in table.columns}) == len(table.columns)
         assert all(column.name.islower() for column in table.columns)
 
@@ -32,15 +33,17 @@ def test_a_bundled_descriptor_is_complete(name):
 @each_resource
 def test_every_field_has_the_layout_and_unit_of_the_readme(shared, name):
     readme = (shared / "data" / READMES[name]).read_text()
-    spellings = {"---": None, "%": "10**-2", "mas/yr2": "mas/yr**2", "mas/yr3": "mas/yr**3"}
+    spellings = {"---": None, "%": "10**-2", "mas/yr2": "mas/yr**2", "mas/yr3": "mas/yr**3", "[d]": "log(d)"}
     for table in bundled(name).tables:
-        section = readme.split(f"Description of file: {table.source.file}")[1].split("-" * 80)[2]
+        section = re.split(f"Description of file:.* {table.source.file}", readme)[1].split("-" * 80)[2]
         rows = re.findall(r"^ *(\d+(?:- *\d+)?) +(\d*[AIF][\d.]+) +(\S+) +(\S+)", section, re.MULTILINE)
+        # nRef is an identifier, which the ReadMe declares as a real number. Unlabelled text is a filler.
         expected = {
-            (span.replace(" ", ""), form, spellings.get(unit, unit), label)
+            (span.replace(" ", ""), "A6" if label == "nRef" else form, spellings.get(unit, unit), label)
             for span, form, unit, label in rows
+            if (label, form[0]) != ("---", "A")
         }
-        found = {(str(c.bytes), str(c.format), c.source_unit or c.unit, c.label) for c in table.columns}
+        found = {(str(c.bytes), str(c.format), c.source_unit or c.unit, c.label) for c in table.read_columns}
         assert found == expected
         assert re.search(rf"^{table.source.file} +\d+ +{table.source.records} ", readme, re.MULTILINE)
 
