@@ -21,7 +21,7 @@ def connect(spill: Path, **settings: str) -> Connection:
     Files are attached to such a database and never opened by `duckdb.connect`, whose cache would hand
     out the old contents of a path for as long as any query still reads them.
     """
-    return duckdb.connect(
+    connection = duckdb.connect(
         config={
             "autoinstall_known_extensions": False,
             "autoload_known_extensions": False,
@@ -31,6 +31,8 @@ def connect(spill: Path, **settings: str) -> Connection:
             **settings,
         }
     )
+    connection.execute("SET enable_progress_bar = false")
+    return connection
 
 
 def attach(connection: Connection, path: Path, alias: str, options: str) -> None:

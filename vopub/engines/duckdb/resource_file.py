@@ -18,7 +18,7 @@ SUFFIX = ".duckdb"
 # A cone reads the row groups that its cells touch, and DuckDB's default is 122,880 rows.
 _ROW_GROUP_ROWS = 16_384
 # Beyond this, the sort goes on in files beside the new resource.
-_SORT_MEMORY = "1GB"
+_SORT_MEMORY = "500MB"
 
 
 def resource_path(folder: Path, name: str) -> Path:
