@@ -40,7 +40,7 @@ _FALSE_FRIENDS = {
 
 # Importing astropy.units takes longer than reading most catalogues, so everyday units are known without it.
 _COMMON_UNITS = """
-    rad deg arcmin arcsec mas mas/yr mas/yr**2 mas/yr**3 arcsec/yr mag mmag Jy mJy 10**-2
+    rad deg arcmin arcsec mas mas/yr mas/yr**2 mas/yr**3 arcsec/yr deg/yr mag mmag Jy mJy 10**-2
     s min h d yr Myr Gyr m km nm um AU pc kpc Mpc m/s km/s Hz MHz GHz eV keV K solMass solRad solLum
 """
 COMMON_UNITS = frozenset(_COMMON_UNITS.split())

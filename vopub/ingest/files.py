@@ -1,9 +1,10 @@
 """Find a table's file, and read its bytes whether or not they are compressed."""
 
 import gzip
-import zlib
 from collections.abc import Callable, Generator
 from pathlib import Path
+
+from isal import igzip, isal_zlib
 
 from vopub.descriptor.model import Table
 from vopub.errors import DataError
@@ -37,12 +38,12 @@ def read_blocks(path: Path, size: int, progress: Progress | None = None) -> Gene
             total, start = path.stat().st_size, file.peek(8)
             _refuse_other_archives(path, start)
             # The content decides, because browsers unpack a download and keep its name.
-            stream = gzip.GzipFile(fileobj=file) if start.startswith(_GZIP) else file
+            stream = igzip.IGzipFile(fileobj=file) if start.startswith(_GZIP) else file
             while block := stream.read(size):
                 yield block
                 if progress:
                     progress(file.tell(), total)
-    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+    except (EOFError, isal_zlib.error, gzip.BadGzipFile) as error:
         fault = "ends too early" if isinstance(error, EOFError) else f"is damaged ({error})"
         raise DataError(
             f"the compressed file {fault}.", place=str(path), remedy="Download or copy it again."
