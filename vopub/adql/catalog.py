@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from vopub.descriptor.fields import PublishedTable
 
+UPLOAD_SCHEMA = "TAP_UPLOAD"
+
 
 @dataclass(frozen=True)
 class StoredTable:

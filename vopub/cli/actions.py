@@ -11,6 +11,7 @@ from vopub.formats.catalog import OutputFormat
 from vopub.site.output_file import write_file
 from vopub.site.reports import ExampleResult, Report
 from vopub.site.store import Store
+from vopub.site.uploads import read_uploads
 
 # The engine logs its own words for a failure, which only `serve` and `query --verbose` show.
 logging.getLogger("vopub.engines").addHandler(logging.NullHandler())
@@ -86,6 +87,7 @@ def query(
     output: OutputFormat | None = None,
     file: Path | None = None,
     *,
+    uploads: Sequence[tuple[str, Path]] = (),
     explain: bool = False,
     verbose: bool = False,
 ) -> None:
@@ -93,7 +95,7 @@ def query(
 
     if verbose:
         _show_log()
-    with Store(site).current().prepare(adql) as prepared:
+    with Store(site).current().prepare(adql, uploads=read_uploads(uploads)) as prepared:
         for warning in prepared.warnings:
             tell(f"Notice: {warning}")
         if explain:
@@ -106,10 +108,10 @@ def query(
             write_bytes(chunks)
 
 
-def export(site: Path, source: str, folder: Path, output: OutputFormat) -> None:
+def export(site: Path, source: str, folder: Path, format_name: str) -> None:
     from vopub.site.exporting import export_resource
 
-    done = export_resource(Store(site).engine, source, folder, output)
+    done = export_resource(Store(site).engine, source, folder, format_name)
     if not done.has_rows:
         tell(f"Notice: {done.name} is not imported into {site}, so its tables have no rows.")
     for file in done.files:

@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from vopub.cli.terminal import say
 from vopub.errors import QueryError
-from vopub.formats.catalog import FORMATS, OutputFormat, format_for_suffix, format_named
+from vopub.formats.catalog import FIXED_WIDTH, FORMATS, OutputFormat, format_for_suffix, format_named
 
 DEFAULT_SITE = Path("vopub-site")
 LOOPBACK = "127.0.0.1"
@@ -29,6 +29,13 @@ def _format(name: str) -> OutputFormat:
         return format_named(name)
     except QueryError as error:
         raise typer.BadParameter(str(error)) from None
+
+
+def _upload(text: str) -> tuple[str, Path]:
+    name, _, file = text.partition("=")
+    if not (name and file):
+        raise typer.BadParameter(f"write --upload NAME=FILE, not {text!r}.")
+    return name, Path(file)
 
 
 _SOURCE_HELP = "A descriptor, a folder that holds one, or the name of a bundled or imported resource."
@@ -133,6 +140,12 @@ def query(
     output: Annotated[
         Path | None, Option("-o", "--output", metavar="FILE", readable=False, help="Write to this file.")
     ] = None,
+    upload: Annotated[
+        list[str] | None,
+        Option(
+            "--upload", metavar="NAME=FILE", help="Make a file the table TAP_UPLOAD.NAME. May be repeated."
+        ),
+    ] = None,
     explain: Annotated[
         bool, Option("--explain", help="Show the SQL and its use of the sky index, and do not run it.")
     ] = False,
@@ -141,9 +154,10 @@ def query(
 ) -> None:
     """Run an ADQL query on the site."""
     chosen = _format(format) if format is not None else format_for_suffix(output or "")
+    uploads = [_upload(text) for text in upload or ()]
     from vopub.cli import actions
 
-    actions.query(site, adql, chosen, output, explain=explain, verbose=verbose)
+    actions.query(site, adql, chosen, output, uploads=uploads, explain=explain, verbose=verbose)
 
 
 @app.command()
@@ -152,7 +166,9 @@ def export(
     output: Annotated[
         Path, Option("-o", "--output", metavar="DIR", readable=False, help="The folder to write in.")
     ],
-    format: Annotated[str, Option("--format", metavar="F", help=_FORMAT_HELP)] = "votable",
+    format: Annotated[
+        str, Option("--format", metavar="F", help=f"{_FORMAT_HELP} Or {FIXED_WIDTH}, as it was read.")
+    ] = "votable",
     site: SiteOption = DEFAULT_SITE,
 ) -> None:
     """Write a resource's tables and metadata as files.
@@ -160,10 +176,11 @@ def export(
     The metadata is in tap_schema.sql (for PostgreSQL), tap_schema.vot and tableset.xml. A resource that
     is not imported is written with no rows.
     """
-    chosen = _format(format)
+    if format.lower() != FIXED_WIDTH:
+        _format(format)
     from vopub.cli import actions
 
-    actions.export(site, source, output, chosen)
+    actions.export(site, source, output, format)
 
 
 @app.command()

@@ -22,6 +22,10 @@ _TYPES_OF_KIND = {
 def check_column(column: Column) -> Iterator[Finding]:
     yield from _computation(column) if column.is_computed else _layout(column)
     yield from _time(column)
+    if column.restore is not None and (column.publish or column.is_computed):
+        yield Finding(
+            ("restore",), "only a field that is read but not published is restored.", "Remove the key."
+        )
     yield from _units(column)
     if column.ucd is not None:
         yield from (Finding(("ucd",), message, remedy) for message, remedy in ucd_faults(column.ucd))

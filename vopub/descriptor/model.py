@@ -108,7 +108,7 @@ class Column(Part):
     principal: bool = False
     """Whether the column is among those that a client should show first."""
     publish: bool = True
-    """If false, the column is read and checked, and others can be computed from it, but it is not published."""
+    """If false, the column is read, checked and available to expressions, but not published."""
     restore: str | None = None
     """An ADQL expression that gets an unpublished field back from published columns, for an export."""
     when: dict[str, str] = Field(default_factory=dict)
@@ -187,7 +187,7 @@ class Source(Part):
     format: Literal["fixed-width"] = "fixed-width"
     """The kind of file."""
     records: int | None = Field(default=None, ge=0)
-    """How many records the table should have in the file, before any merging. Another count gives a notice."""
+    """How many records the table should have, before any merging. Another count gives a notice."""
     other_files: tuple[str, ...] = ()
     """Names to look for if there is no `file`."""
     select: Selection | None = None

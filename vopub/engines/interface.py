@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
+from dataclasses import dataclass
 from datetime import datetime
 from typing import TYPE_CHECKING, Protocol
 
@@ -12,6 +13,14 @@ from vopub.engines.manifest import Manifest
 
 if TYPE_CHECKING:
     from vopub.adql.translate import Translation
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A table that lives for one query."""
+
+    table: PublishedTable
+    rows: pa.Table
 
 
 class Execution(Protocol):
@@ -39,9 +48,11 @@ class Snapshot(Protocol):
     def add_table(self, table: PublishedTable, rows: pa.Table) -> object:
         """Let queries name a small table that lives only as long as the snapshot."""
 
-    def translate(self, adql: str, max_rows: int | None = None) -> "Translation": ...
+    def translate(
+        self, adql: str, max_rows: int | None = None, uploads: Sequence[Upload] = ()
+    ) -> "Translation": ...
 
-    def execute(self, translation: "Translation") -> Execution: ...
+    def execute(self, translation: "Translation", uploads: Sequence[Upload] = ()) -> Execution: ...
 
     def scan(self, table: PublishedTable) -> Execution:
         """All rows of a table, in the order in which they were given."""

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Self
 
 from vopub.descriptor.fields import PublishedSchema
-from vopub.descriptor.model import Descriptor
+from vopub.descriptor.model import Descriptor, HeaderField
 from vopub.descriptor.publish import TableStatistics, published_schema
 from vopub.errors import SiteError
 
@@ -31,9 +31,19 @@ class Manifest:
     def schema(self) -> PublishedSchema:
         return published_schema(self.descriptor, self.statistics)
 
+    def header_values(self, table: str) -> list[tuple[HeaderField, str]]:
+        """What the header record of a table's file said."""
+        header, values = self.descriptor.table(table).source.header, self.statistics[table].header
+        return [(field, values[field.name]) for field in header.fields] if header else []
+
     def to_json(self) -> str:
         statistics = {
-            name: {"rows": found.rows, "non_ascii": sorted(found.non_ascii), "nulls": dict(found.nulls)}
+            name: {
+                "rows": found.rows,
+                "non_ascii": sorted(found.non_ascii),
+                "nulls": dict(found.nulls),
+                "header": dict(found.header),
+            }
             for name, found in self.statistics.items()
         }
         content = {
@@ -58,7 +68,9 @@ class Manifest:
                     remedy="Upgrade vopub.",
                 )
             statistics = {
-                name: TableStatistics(found["rows"], frozenset(found["non_ascii"]), found["nulls"])
+                name: TableStatistics(
+                    found["rows"], frozenset(found["non_ascii"]), found["nulls"], found["header"]
+                )
                 for name, found in content["statistics"].items()
             }
             descriptor = Descriptor.model_validate(content["descriptor"])

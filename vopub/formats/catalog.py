@@ -58,6 +58,10 @@ FORMATS = (
 )
 
 
+# An export alone can write this, since it needs the descriptor's layout.
+FIXED_WIDTH = "fixed-width"
+
+
 def format_named(text: str) -> OutputFormat:
     """The format with this name or media type. Raises QueryError if there is none."""
     wanted = _folded(text)

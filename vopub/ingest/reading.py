@@ -38,7 +38,7 @@ class TableReader:
         header: Mapping[str, str] | None = None,
         evaluate: Evaluator | None = None,
     ) -> None:
-        self._table, self._path, self._progress = table, path, progress
+        self.table, self._path, self._progress = table, path, progress
         self._header, self._evaluate = dict(header or {}), evaluate
         self._records = 0
         self.notices: list[Problem] = []
@@ -46,7 +46,7 @@ class TableReader:
 
     def batches(self) -> Iterator[pa.RecordBatch]:
         """The rows in the file's order. Raises DataError; for a repeated key, after the last batch."""
-        table = self._table
+        table = self.table
         keys, rows = KeyRegister(table.key), 0
         totals: dict[tuple[str, str], Tally] = {}
         published = [column.name for column in table.columns if column.publish]
@@ -71,7 +71,7 @@ class TableReader:
         self.statistics = TableStatistics(rows, frozenset(non_ascii), dict(nulls), self._header)
 
     def _chunks(self, progress: Progress | None) -> Generator[Chunk, None, None]:
-        table, source = self._table, self._table.source
+        table, source = self.table, self.table.source
 
         def finished(chunk: Chunk) -> Chunk:
             return checked(table, with_computed(table, chunk, self._evaluate))
@@ -91,7 +91,7 @@ class TableReader:
             yield chunk
 
     def _count_notices(self, rows: int) -> Iterator[Problem]:
-        declared, place = self._table.source.records, str(self._path)
+        declared, place = self.table.source.records, str(self._path)
         if declared is not None and declared != rows:
             yield Problem(
                 f"the number of records is {rows:,}, but the descriptor declares {declared:,}.",

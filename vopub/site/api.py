@@ -3,17 +3,18 @@
 import builtins
 import os
 import warnings
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from vopub.errors import DataError
 from vopub.formats.astropy_table import to_astropy
-from vopub.formats.catalog import format_named
 from vopub.site.exporting import export_resource
 from vopub.site.importing import check_resource, import_resource
 from vopub.site.reports import ExampleReport, Report, Resource
 from vopub.site.sources import renamed, resolve_source
 from vopub.site.store import Store
+from vopub.site.uploads import read_uploads
 
 if TYPE_CHECKING:
     from astropy.table import Table
@@ -62,19 +63,20 @@ class Site:
             data = download_files(found.descriptor)
         return import_resource(self._store.engine, found, _path(data), force=force, strict=strict)
 
-    def query(self, adql: str) -> "Table":
+    def query(self, adql: str, *, uploads: "Mapping[str, Table | PathLike] | None" = None) -> "Table":
         """Run ADQL. Nulls are masked, and columns have their unit, description and `meta["ucd"]`.
 
-        A doubtful query, such as one that mixes units, also gives a UserWarning.
+        A doubtful query, such as one that mixes units, also gives a UserWarning. Each of `uploads`, an
+        astropy table or a file, is the table TAP_UPLOAD.name for this query.
         """
-        with self._store.current().prepare(adql) as query:
+        with self._store.current().prepare(adql, uploads=read_uploads((uploads or {}).items())) as query:
             for warning in query.warnings:
                 warnings.warn(str(warning), stacklevel=2)
             return to_astropy(query.run())
 
     def export(self, source: PathLike, folder: PathLike, *, format: str = "votable") -> builtins.list[Path]:
         """Write a resource's tables (empty if it is not imported) and metadata, and return the files."""
-        return export_resource(self._store.engine, source, Path(folder), format_named(format)).files
+        return export_resource(self._store.engine, source, Path(folder), format).files
 
     def test(self, source: PathLike, *, url: str | None = None) -> ExampleReport:
         """Run a resource's examples on this site, or on the TAP service at `url`.

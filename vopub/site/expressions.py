@@ -24,7 +24,8 @@ def check_expressions(descriptor: Descriptor) -> list[Problem]:
     faults: list[Problem] = []
     for table in (variant for given in descriptor.tables for variant in variants(given)):
         try:
-            notices += _Expressions(table).notices if _has_expressions(table) else []
+            for part in filter(_has_expressions, (table, restoring_table(table))):
+                notices += _Expressions(part).notices
         except DescriptorError as error:
             faults += error.problems
     if faults:
@@ -34,6 +35,18 @@ def check_expressions(descriptor: Descriptor) -> list[Problem]:
 
 def evaluator(table: Table) -> "ExpressionEvaluator | None":
     return ExpressionEvaluator(table) if _has_expressions(table) else None
+
+
+def restoring_table(table: Table) -> Table:
+    """The published columns as they are stored, and the other fields as computed from those."""
+    columns = tuple(
+        column.model_copy(
+            update={"expression": column.restore, "sexagesimal": None, "type": column.published_type}
+        )
+        for column in table.columns
+        if column.publish or column.restore is not None
+    )
+    return table.model_copy(update={"columns": columns})
 
 
 def _has_expressions(table: Table) -> bool:

@@ -2,17 +2,21 @@
 
 import os
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
 
 from vopub.descriptor.model import Descriptor
 from vopub.descriptor.publish import published_table
+from vopub.descriptor.variants import for_header
 from vopub.engines.interface import Engine
 from vopub.engines.manifest import Manifest
 from vopub.errors import DataError, DescriptorError, Problem, SiteError
 from vopub.ingest.files import find_file
+from vopub.ingest.fixed_length import read_header
 from vopub.ingest.reading import TableReader
+from vopub.site.expressions import check_expressions, evaluator
 from vopub.site.reports import Report
 from vopub.site.sources import Source
 
@@ -26,6 +30,7 @@ def check_resource(
     source: Source, data: Path | None, *, strict: bool = False, progress: Progress | None = None
 ) -> Report:
     """Goes on after a faulty table. If no data is named and none is found, checks only the descriptor."""
+    source = _with_checked_expressions(source)
     readers = _readers(source, data, progress)
     if data and not readers:
         raise _no_data(source.descriptor, data)
@@ -58,6 +63,7 @@ def import_resource(
     on_wait: Callable[[], None] = lambda: None,
 ) -> Report:
     """Publishes every table that has a file, or raises and changes nothing."""
+    source = _with_checked_expressions(source)
     descriptor = source.descriptor
     if strict and source.notices:
         raise DescriptorError([*source.notices, _STRICT])
@@ -67,8 +73,8 @@ def import_resource(
     with engine.writer(on_wait) as writer:
         if not force:
             _refuse_to_lose_tables(engine, descriptor, readers)
-        for name, reader in readers.items():
-            writer.write_table(published_table(descriptor.name, descriptor.table(name)), reader.batches())
+        for reader in readers.values():
+            writer.write_table(published_table(descriptor.name, reader.table), reader.batches())
             if strict and reader.notices:
                 raise DataError([*reader.notices, _STRICT])
         statistics = {name: reader.statistics for name, reader in readers.items()}
@@ -80,11 +86,17 @@ def _readers(source: Source, data: Path | None, progress: Progress | None) -> di
     if data and not os.path.exists(data):  # noqa: PTH110 (Path.exists can raise)
         raise DataError("there is no such file or folder.", place=str(data), remedy="Check --data.")
     tables = source.descriptor.tables
-    return {
-        table.name: TableReader(table, path, partial(progress, table.name) if progress else None)
-        for table in tables
-        if (path := find_file(table, data or source.folder, len(tables) == 1))
-    }
+    readers = {}
+    for table in tables:
+        if path := find_file(table, data or source.folder, len(tables) == 1):
+            header = read_header(table, path)
+            plain, report = for_header(table, header), partial(progress, table.name) if progress else None
+            readers[table.name] = TableReader(plain, path, report, header=header, evaluate=evaluator(plain))
+    return readers
+
+
+def _with_checked_expressions(source: Source) -> Source:
+    return replace(source, notices=(*source.notices, *check_expressions(source.descriptor)))
 
 
 def _no_data(descriptor: Descriptor, data: Path) -> DataError:

@@ -1,8 +1,11 @@
 """What a site publishes at one moment."""
 
-from vopub.engines.interface import Snapshot
+from collections.abc import Sequence
+
+from vopub.engines.interface import Snapshot, Upload
 from vopub.metadata.tap_schema import tap_schema_rows, with_tap_schema
 from vopub.site.query import Query
+from vopub.site.uploads import require_distinct
 
 
 class Publication:
@@ -20,8 +23,9 @@ class Publication:
         for table, rows in tap_schema_rows(self.resources):
             snapshot.add_table(table, rows)
 
-    def prepare(self, adql: str, max_rows: int | None = None) -> Query:
+    def prepare(self, adql: str, max_rows: int | None = None, uploads: Sequence[Upload] = ()) -> Query:
         """Translate a query, and run nothing yet. Raises QueryError."""
+        require_distinct(uploads)
         # One row more than is wanted tells whether the result overflows.
-        translation = self._snapshot.translate(adql, None if max_rows is None else max_rows + 1)
-        return Query(self._snapshot, adql, translation, max_rows)
+        translation = self._snapshot.translate(adql, None if max_rows is None else max_rows + 1, uploads)
+        return Query(self._snapshot, adql, translation, max_rows, uploads)

@@ -1,11 +1,13 @@
 """One query, from its translation to its last row."""
 
 import threading
+from collections.abc import Sequence
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Self
 
-from vopub.engines.interface import Execution, Snapshot
+from vopub.engines.interface import Execution, Snapshot, Upload
 from vopub.formats.stream import Info, TableStream
+from vopub.site.provenance import provenance
 
 if TYPE_CHECKING:
     from vopub.adql.translate import Translation
@@ -15,11 +17,17 @@ class Query:
     """A context manager. The stream that `run` returns can be read until the query is closed."""
 
     def __init__(
-        self, snapshot: Snapshot, adql: str, translation: "Translation", max_rows: int | None
+        self,
+        snapshot: Snapshot,
+        adql: str,
+        translation: "Translation",
+        max_rows: int | None,
+        uploads: Sequence[Upload],
     ) -> None:
         self.warnings = translation.warnings
         self._snapshot = snapshot
         self._adql = adql
+        self._uploads = uploads
         self._translation = translation
         self._max_rows = max_rows
         self._execution: Execution | None = None
@@ -40,13 +48,14 @@ class Query:
 
     def run(self) -> TableStream:
         """Waits for the first rows, so that most faults are raised before any output is written."""
-        self._execution = self._snapshot.execute(self._translation)
+        self._execution = self._snapshot.execute(self._translation, self._uploads)
         if self._cancelled.is_set():
             self._execution.cancel()
         batches = self._execution.batches()
         first = [] if self._max_rows == 0 else list(islice(batches, 1))
         infos = [Info("query", self._adql)]
         infos += [Info("warning", warning.message, str(warning)) for warning in self.warnings]
+        infos += provenance(self._snapshot.manifests, [used.table for used in self._translation.tables])
         return TableStream(
             self._translation.fields, chain(first, batches), infos=infos, max_rows=self._max_rows
         )

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 from vopub.adql import syntax, tree
-from vopub.adql.catalog import StoredTable
+from vopub.adql.catalog import UPLOAD_SCHEMA, StoredTable
 from vopub.adql.context import Context
 from vopub.adql.faults import Fault, shortened
 from vopub.adql.functions.choices import alternatives
@@ -16,7 +16,6 @@ from vopub.adql.syntax import Name, dotted
 from vopub.adql.tree import Expr, Output, Ref, Relation
 from vopub.names import nearest
 
-UPLOAD_SCHEMA = "TAP_UPLOAD"
 
 
 @dataclass

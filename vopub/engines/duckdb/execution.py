@@ -6,10 +6,12 @@ from collections.abc import Iterator, Sequence
 import duckdb
 import pyarrow as pa
 
+from vopub.adql.catalog import StoredTable
 from vopub.descriptor.arrow import arrow_schema
 from vopub.descriptor.fields import Field
 from vopub.engines.duckdb.connection import INTERRUPT_INTERVAL_SECONDS, Connection, interruptibly
 from vopub.engines.duckdb.faults import query_error
+from vopub.engines.duckdb.tables import create_table
 from vopub.engines.results import conformed
 from vopub.errors import QueryError
 
@@ -19,7 +21,14 @@ _BATCH_ROWS = 16_384
 class DuckDBExecution:
     """`parent` is the connection that owns the kernels. DuckDB crashes if it goes while one is in use."""
 
-    def __init__(self, parent: Connection, sql: str, fields: Sequence[Field]) -> None:
+    def __init__(
+        self,
+        parent: Connection,
+        sql: str,
+        fields: Sequence[Field],
+        uploads: Sequence[tuple[StoredTable, pa.Table]] = (),
+    ) -> None:
+        self._uploads = uploads
         self._parent: Connection | None = parent
         self._connection = parent.cursor()
         self._sql = sql
@@ -47,6 +56,8 @@ class DuckDBExecution:
 
     def _read(self) -> pa.RecordBatch | None:
         if self._reader is None:
+            for stored, rows in self._uploads:
+                create_table(self._connection, stored, rows.to_batches())
             self._reader = self._connection.sql(self._sql).to_arrow_reader(_BATCH_ROWS)
         batch = next(self._reader, None)
         return None if batch is None else conformed(batch, self._schema)

@@ -3,7 +3,7 @@
 import tempfile
 import threading
 import uuid
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -17,6 +17,7 @@ from vopub.engines.duckdb.execution import DuckDBExecution
 from vopub.engines.duckdb.kernels import register
 from vopub.engines.duckdb.resource_file import attach_resource, stored_tables
 from vopub.engines.duckdb.tables import create_table, scan_sql, stored_table
+from vopub.engines.interface import Upload
 from vopub.engines.manifest import Manifest
 
 if TYPE_CHECKING:
@@ -46,21 +47,30 @@ class DuckDBSnapshot:
             self.tables.append(stored)
         return stored
 
-    def translate(self, adql: str, max_rows: int | None = None) -> "Translation":
+    def translate(
+        self, adql: str, max_rows: int | None = None, uploads: Sequence[Upload] = ()
+    ) -> "Translation":
         from vopub.adql.duckdb_dialect import DUCKDB
         from vopub.adql.translate import translate
 
-        return translate(adql, self.tables, DUCKDB, max_rows)
+        return translate(adql, [*self.tables, *_temporary(uploads)], DUCKDB, max_rows)
 
-    def execute(self, translation: "Translation") -> DuckDBExecution:
+    def execute(self, translation: "Translation", uploads: Sequence[Upload] = ()) -> DuckDBExecution:
         with self._lock:
             for kernel in translation.kernels:
                 if kernel.name not in self._kernels:
                     register(self._connection, kernel)
                     self._kernels.add(kernel.name)
-            return DuckDBExecution(self._connection, translation.sql, translation.fields)
+            given = zip(_temporary(uploads), uploads, strict=True)
+            used = [(stored, upload.rows) for stored, upload in given if stored in translation.tables]
+            return DuckDBExecution(self._connection, translation.sql, translation.fields, used)
 
     def scan(self, table: PublishedTable) -> DuckDBExecution:
         (stored,) = (found for found in self.tables if found.table.qualified_name == table.qualified_name)
         with self._lock:
             return DuckDBExecution(self._connection, scan_sql(stored), table.fields)
+
+
+def _temporary(uploads: Sequence[Upload]) -> list[StoredTable]:
+    """Only the connection of their own query sees these."""
+    return [stored_table(upload.table, "temp", number) for number, upload in enumerate(uploads)]

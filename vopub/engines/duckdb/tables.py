@@ -27,7 +27,8 @@ def create_table(connection: Connection, stored: StoredTable, batches: Iterable[
     """DuckDB pulls the batches, and sorts on disk what does not fit in memory."""
     source = _Source(stored, batches)
     order = f" ORDER BY {CELL}, {RECORD}" if stored.cell else ""
-    statement = f"CREATE TABLE {'.'.join(stored.path)} AS SELECT * FROM incoming{order}"
+    kind = "TEMPORARY TABLE" if stored.path[0] == "temp" else "TABLE"
+    statement = f"CREATE {kind} {'.'.join(stored.path)} AS SELECT * FROM incoming{order}"
     connection.register("incoming", source)
     try:
         interruptibly(connection, lambda: connection.execute(statement))

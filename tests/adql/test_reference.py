@@ -1,0 +1,23 @@
+"""The ADQL page is in step with the table of functions, and its queries run."""
+
+import re
+from pathlib import Path
+
+from astropy.table import Table
+
+import vopub
+from vopub.adql.reference import with_functions
+
+PAGE = (Path(__file__).parents[2] / "docs/adql.md").read_text()
+
+
+def test_the_page_lists_the_functions_as_they_are():
+    assert with_functions(PAGE) == PAGE, "Run: python -m vopub.adql.reference docs/adql.md"
+
+
+def test_the_queries_of_the_page_run(hipparcos_site):
+    mine = Table({"id": [1, 2], "ra": [101.2885, 0.0], "dec": [-16.7131, 0.0]})
+    site = vopub.Site(hipparcos_site)
+    cone, match = (site.query(q, uploads={"mine": mine}) for q in re.findall(r"```sql\n(.*?)```", PAGE, re.S))
+    assert cone["hip"][0] == 17702
+    assert dict(zip(match["id"].tolist(), match["hip"].tolist(), strict=True)) == {1: 32349, 2: None}

@@ -1,0 +1,24 @@
+"""Write the manual's list of functions: `python -m vopub.adql.reference docs/adql.md`."""
+
+import sys
+from pathlib import Path
+
+from vopub.adql.functions import GROUPS
+
+MARK = "<!-- Made by python -m vopub.adql.reference docs/adql.md -->\n"
+
+
+def with_functions(page: str) -> str:
+    """The page, with all that follows the mark made anew from the table of functions."""
+    lines = []
+    for title, functions in GROUPS.items():
+        lines += ["", f"### {title}", "", "| Function | Result |", "|---|---|"]
+        for function in functions:
+            forms = "<br>".join(f"`{signature}`" for signature in function.signatures)
+            lines.append(f"| {forms} | {function.description} |")
+    return page.partition(MARK)[0] + MARK + "\n".join(lines) + "\n"
+
+
+if __name__ == "__main__":
+    path = Path(sys.argv[1])
+    path.write_text(with_functions(path.read_text()))

@@ -1,0 +1,40 @@
+"""Turn a published table back into the records of its own fixed-width layout."""
+
+from collections.abc import Iterable, Iterator, Mapping
+
+import pyarrow as pa
+
+from vopub.descriptor.model import Table
+from vopub.descriptor.variants import for_header
+from vopub.errors import DescriptorError
+from vopub.formats.fixed_width import write_records
+from vopub.site.expressions import evaluator, restoring_table
+
+
+def require_restorable(table: Table, header: Mapping[str, str]) -> None:
+    lost = [c.name for c in for_header(table, header).read_columns if not c.publish and c.restore is None]
+    if table.source.merge:
+        fault, remedy = "its rows are merged from several records", "Export it in another format."
+    elif lost:
+        fault = f"the fields {', '.join(lost)} are not published"
+        remedy = 'Export it in another format, or give each a "restore" expression and import again.'
+    else:
+        return
+    raise DescriptorError(
+        f"this table cannot be written as fixed-width: {fault}.", place=table.name, remedy=remedy
+    )
+
+
+def fixed_width_records(
+    table: Table, batches: Iterable[pa.RecordBatch], header: Mapping[str, str]
+) -> Iterator[bytes]:
+    plain = for_header(table, header)
+    restorer = evaluator(restoring_table(plain))
+
+    def restored(batch: pa.RecordBatch) -> pa.RecordBatch:
+        if restorer:
+            for name in restorer.order:
+                batch = batch.append_column(name, restorer.values(name, batch))
+        return batch
+
+    return write_records(plain, map(restored, batches), header)

@@ -1,0 +1,48 @@
+"""Tables that live for one query, as TAP_UPLOAD.name (TAP 1.1 section 2.7.6)."""
+
+import os
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pyarrow as pa
+
+from vopub.adql.catalog import UPLOAD_SCHEMA
+from vopub.descriptor.fields import Field, PublishedTable
+from vopub.engines.interface import Upload
+from vopub.errors import QueryError
+
+if TYPE_CHECKING:
+    from astropy.table import Table
+
+
+def uploaded(name: str, fields: Sequence[Field], rows: pa.Table) -> Upload:
+    """DALI 1.1 section 3.4.5 says what a name may be."""
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,127}", name):
+        remedy = "Use a letter, then letters, digits or _."
+        raise QueryError(f"{name[:60]!r} cannot name an uploaded table.", remedy=remedy)
+    if not fields:
+        raise QueryError(
+            f"The uploaded table {name} has no columns.", remedy="Check that it is the right file."
+        )
+    return Upload(PublishedTable(UPLOAD_SCHEMA, name, tuple(fields), rows=rows.num_rows), rows)
+
+
+def read_uploads(given: "Iterable[tuple[str, Table | str | os.PathLike[str]]]") -> list[Upload]:
+    """From astropy tables and files, by name."""
+    uploads = []
+    for name, source in given:
+        from vopub.ingest.whole_tables import from_astropy, read_whole_table
+
+        read = (
+            read_whole_table(Path(source)) if isinstance(source, str | os.PathLike) else from_astropy(source)
+        )
+        uploads.append(uploaded(name, *read))
+    return uploads
+
+
+def require_distinct(uploads: Sequence[Upload]) -> None:
+    names = [upload.table.name.lower() for upload in uploads]
+    if repeated := next((name for name in names if names.count(name) > 1), None):
+        raise QueryError(f"Two uploaded tables are named {repeated}.", remedy="Give each its own name.")
