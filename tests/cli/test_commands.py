@@ -125,3 +125,13 @@ def test_the_version_is_the_packages(run):
 
 def test_every_public_name_is_documented():
     assert all(getattr(vopub, name).__doc__ for name in vopub.__all__)
+
+
+def test_an_uploaded_file_lives_for_one_query(run, cases_site, tmp_path):
+    (tmp_path / "u.csv").write_text("key_,x,y\n9007199254740993,0.1,0.0001\n")
+    query = "SELECT key_, id FROM TAP_UPLOAD.u JOIN s.t ON DISTANCE(x, y, ra, dec) < 0.001"
+    code, output, _ = run("query", query, "--upload", "u=u.csv", "--format", "csv", "--site", cases_site)
+    assert (code, output.split()) == (0, ["key_,id", "9007199254740993,2"])
+    assert run("query", query, "--site", cases_site)[0] == 1
+    assert run("query", query, "--upload", "u.csv", "--site", cases_site)[0] == 2
+    assert "Two uploaded" in run("query", query, *["--upload", "u=u.csv"] * 2, "--site", cases_site)[2]
