@@ -1,0 +1,104 @@
+"""Tables to upload, as astropy writes them and as strangers might."""
+
+import contextlib
+import io
+
+import numpy as np
+import pytest
+from astropy.io import votable
+from astropy.table import MaskedColumn, Table
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from vopub import DataError
+from vopub.ingest.votable import read_votable
+from vopub.ingest.whole_tables import from_astropy, read_whole_table
+
+
+def written(table, serialisation):
+    file = io.BytesIO()
+    votable.from_table(table).to_xml(file, tabledata_format=serialisation)
+    return file.getvalue()
+
+
+def document(fields, data, start=""):
+    return (
+        f"{start}<VOTABLE><RESOURCE><TABLE>{fields}<DATA>{data}</DATA></TABLE></RESOURCE></VOTABLE>".encode()
+    )
+
+
+reals = st.floats(allow_nan=False)
+rows = st.tuples(st.none() | st.integers(-(2**63), 2**63 - 1), reals, st.text("aÅ<&星", min_size=1), reals)
+
+
+@pytest.mark.filterwarnings("ignore::astropy.io.votable.exceptions.W03")
+@settings(max_examples=40)
+@given(st.lists(rows, min_size=1, max_size=5), st.sampled_from(["tabledata", "binary2"]))
+def test_what_astropy_writes_is_read_intact(given_rows, serialisation):
+    numbers, small, texts, large = map(list, zip(*given_rows, strict=True))
+    table = Table({"b": small, "B": large, "2 odd-name": texts, "pair": np.column_stack([small, large])})
+    table["n"] = MaskedColumn([n or 0 for n in numbers], mask=[n is None for n in numbers], unit="mas")
+    for fields, found in (read_votable(written(table, serialisation), "x"), from_astropy(table)):
+        pairs = [list(pair) for pair in zip(small, large, strict=True)]
+        assert found.to_pydict() == {"b": small, "B": large, "2 odd-name": texts, "pair": pairs, "n": numbers}
+        assert (fields[3].arraysize, fields[4].unit) == ("2", "mas")
+
+
+def test_null_markers_hexadecimals_and_frames_are_honoured():
+    fields = """<FIELD name="a" datatype="short" ref="c"><VALUES null="-9"/></FIELD>
+        <FIELD name="a" datatype="float"/>
+        <COOSYS ID="c" system="eq_FK4" equinox="B1950"/>"""
+    texts = "<TABLEDATA><TR><TD>0xFFFF</TD><TD>NaN</TD></TR><TR><TD>-9</TD><TD>+Inf</TD></TR></TABLEDATA>"
+    binary = '<BINARY><STREAM encoding="base64">//9/wAAA//d/gAAA</STREAM></BINARY>'
+    for data in (texts, binary):
+        found, values = read_votable(document(fields, data), "x")
+        assert values.to_pydict() == {"a": [-1, None], "a_2": [None, np.inf]}
+        assert found[0].coosys.frame == "FK4"
+
+
+SHORT = '<FIELD name="a" datatype="short"/>'
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (document(SHORT, "<TABLEDATA><TR><TD>70000</TD></TR></TABLEDATA>"), "is no short"),
+        (document(SHORT, "<TABLEDATA><TR><TD>1</TD><TD>1</TD></TR></TABLEDATA>"), "row 1 has 2 cells"),
+        (document(SHORT, '<BINARY><STREAM encoding="base64">AAAA</STREAM></BINARY>'), "end within row 2"),
+        (document(SHORT, '<BINARY><STREAM encoding="base64" href="rows.bin"/></BINARY>'), "document itself"),
+        (document(SHORT, "<TABLEDATA>&e;</TABLEDATA>", '<!DOCTYPE VOTABLE [<!ENTITY e "x">]>'), "entities"),
+        (document('<FIELD name="a" datatype="int" arraysize="99999x99999"/>', ""), "exceed"),
+    ],
+    ids=range(6),
+)
+def test_a_faulty_or_hostile_votable_is_refused(content, message):
+    with pytest.raises(DataError, match=message):
+        read_votable(content, "x")
+
+
+SOUND = [
+    written(Table({"a": [1, 2], "b": ["x", "yy"], "c": [True, False]}), s) for s in ("tabledata", "binary")
+]
+
+
+@given(st.sampled_from(SOUND), st.integers(200, 900), st.text('A0x*/<" ', max_size=4))
+def test_damage_gives_only_data_errors(content, at, junk):
+    with contextlib.suppress(DataError):
+        fields, found = read_votable(content[:at] + junk.encode() + content[at + 2 :], "x")
+        assert len(fields) == found.num_columns
+
+
+@pytest.mark.parametrize("suffix", ["fits", "ecsv", "csv", "parquet"])
+def test_a_file_is_read_by_its_content(tmp_path, suffix):
+    expected = {"id": [2**62 + 1, 2], "code": ["007", "12"], "ra": [1.5, None]}
+    table = Table(expected | {"ra": MaskedColumn([1.5, 0], mask=[False, True], unit="deg")})
+    path = tmp_path / f"t.{suffix}"
+    if suffix == "parquet":
+        from pyarrow import parquet
+
+        parquet.write_table(from_astropy(table)[1], path)
+    else:
+        table.write(path)
+    fields, found = read_whole_table(path.rename(tmp_path / "t"))
+    assert found.to_pydict() == expected
+    assert fields[2].unit == ("deg" if suffix in ("fits", "ecsv") else None)

@@ -1,0 +1,162 @@
+"""Read the first table of a VOTable that a stranger may have written.
+
+astropy's reader changes odd names, follows a STREAM's href and drops a cut row without a word.
+"""
+
+import base64
+import binascii
+import io
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import cast
+
+import pyarrow as pa
+from lxml import etree
+
+from vopub.descriptor.arrow import arrow_schema
+from vopub.descriptor.fields import CooSys, Datatype, Field, TimeSys
+from vopub.errors import DataError
+from vopub.ingest.votable_cells import ELEMENT_CODES, Layout, from_binary, from_texts
+from vopub.markup import Element
+
+_FRAMES = {"eq_fk5": "FK5", "eq_fk4": "FK4", "ecl_fk5": "ECLIPTIC"}
+_PUBLISHED_TYPES = {"bit": "boolean", "floatComplex": "float", "doubleComplex": "double"}
+_REMEDY = "Check the file, for example with stilts votlint."
+_MOST_COLUMNS = 10_000
+
+
+def read_votable(content: bytes, place: str) -> tuple[tuple[Field, ...], pa.Table]:
+    """Raises DataError. Nothing outside `content` is read."""
+    try:
+        root = _parsed(content)
+        table = root.find(".//{*}TABLE")
+        elements = [] if table is None else table.findall("{*}FIELD")
+        if table is None or not 0 < len(elements) <= _MOST_COLUMNS:
+            raise ValueError(f"it has no TABLE with 1 to {_MOST_COLUMNS:,} FIELDs")
+        layouts = [_layout(element) for element in elements]
+        fields = [_field(*pair, root) for pair in zip(elements, layouts, strict=True)]
+        columns = _columns(table, layouts)
+        return assembled(fields, columns)
+    except (ValueError, OverflowError, binascii.Error, pa.ArrowException, etree.XMLSyntaxError) as error:
+        raise DataError(
+            f"this VOTable cannot be read: {str(error)[:300]}.", place=place, remedy=_REMEDY
+        ) from None
+
+
+def assembled(fields: Sequence[Field], columns: Sequence[pa.Array]) -> tuple[tuple[Field, ...], pa.Table]:
+    """Give each column a name of its own, and unicodeChar only where it needs that."""
+    import pyarrow.compute as pc
+
+    done: list[Field] = []
+    taken = {field.name for field in fields}
+    seen: set[str] = set()
+    for number, (field, values) in enumerate(zip(fields, columns, strict=True), 1):
+        name = field.name
+        while not name or name in seen or (name != field.name and name in taken):
+            name = f"{name or 'col'}_{number}"
+        seen.add(name)
+        if field.is_text:
+            is_ascii = pc.all(pc.string_is_ascii(values.cast(pa.string())), min_count=0).as_py()
+            field = replace(field, datatype="char" if is_ascii else "unicodeChar", arraysize="*")
+        done.append(replace(field, name=name))
+    return tuple(done), pa.table(list(columns), schema=arrow_schema(done))
+
+
+def _parsed(content: bytes) -> Element:
+    parser = etree.XMLParser(
+        resolve_entities=False,
+        load_dtd=False,
+        no_network=True,
+        huge_tree=True,
+        remove_comments=True,
+        remove_pis=True,
+    )
+    root = etree.fromstring(content, parser)
+    dtd = root.getroottree().docinfo.internalDTD
+    if (dtd is not None and dtd.entities()) or next(root.iter(etree.Entity), None) is not None:  # type: ignore[attr-defined,call-overload]
+        raise ValueError("it uses XML entities, which are not expanded")
+    if etree.QName(root).localname != "VOTABLE":
+        raise ValueError("its root element is not VOTABLE")
+    return root
+
+
+def _layout(element: Element) -> Layout:
+    name, datatype = element.get("name") or element.get("ID") or "", element.get("datatype") or ""
+    arraysize = (element.get("arraysize") or "").strip()
+    if datatype not in ELEMENT_CODES:
+        raise ValueError(f'the FIELD "{name}" has the unknown datatype "{datatype}"')
+    if not re.fullmatch(r"([1-9][0-9]{0,8}x){0,6}([1-9][0-9]{0,8}\*?|\*)|", arraysize):
+        raise ValueError(f'the FIELD "{name}" has the unreadable arraysize "{arraysize}"')
+    values = element.find("{*}VALUES")
+    return Layout(
+        name, datatype, "" if arraysize == "1" else arraysize, None if values is None else values.get("null")
+    )
+
+
+def _field(element: Element, layout: Layout, root: Element) -> Field:
+    arraysize = layout.arraysize
+    if layout.datatype.endswith("Complex"):
+        arraysize = f"2x{arraysize}".removesuffix("x")
+    field = Field(
+        layout.name,
+        cast(Datatype, _PUBLISHED_TYPES.get(layout.datatype, layout.datatype)),
+        arraysize or None,
+        description=" ".join((element.findtext("{*}DESCRIPTION") or "").split()),
+        xtype=element.get("xtype") or None,
+        unit=element.get("unit") or None,
+        ucd=element.get("ucd") or None,
+        utype=element.get("utype") or None,
+    )
+    reference = element.get("ref")
+    for system in root.iter("{*}COOSYS", "{*}TIMESYS") if reference else ():
+        if system.get("ID") == reference and etree.QName(system).localname == "TIMESYS":
+            scale, position = (system.get(key) or "UNKNOWN" for key in ("timescale", "refposition"))
+            return replace(field, timesys=TimeSys(scale, position, system.get("timeorigin")))
+        if system.get("ID") == reference:
+            frame = (system.get("system") or "eq_FK5").lower()
+            return replace(
+                field,
+                coosys=coordinate_system(
+                    _FRAMES.get(frame, frame), system.get("equinox"), system.get("epoch")
+                ),
+            )
+    return field
+
+
+def coordinate_system(frame: str, equinox: str | None, epoch: str | None) -> CooSys | None:
+    """None for a frame that a result could not declare."""
+    from vopub.sky.frames import FRAMES
+
+    years = [
+        text if re.fullmatch(r"[JB]?[0-9]+(\.[0-9]*)?", text or "") else None for text in (equinox, epoch)
+    ]
+    return CooSys(frame.upper(), *years) if frame.upper() in FRAMES else None
+
+
+def _columns(table: Element, layouts: Sequence[Layout]) -> list[pa.Array]:
+    data = table.find("{*}DATA/*")
+    kind = "TABLEDATA" if data is None else etree.QName(data).localname
+    if data is None or kind == "TABLEDATA":
+        rows = [[cell.text or "" for cell in row] for row in (() if data is None else data)]
+        for number, row in enumerate(rows, 1):
+            if len(row) != len(layouts):
+                raise ValueError(f"row {number} has {len(row)} cells for {len(layouts)} FIELDs")
+        return [from_texts(layout, [row[index] for row in rows]) for index, layout in enumerate(layouts)]
+    stream = data.find("{*}STREAM")
+    if stream is None or stream.get("href") is not None or stream.get("encoding") != "base64":
+        raise ValueError("its rows must be in the document itself, as TABLEDATA or in base64")
+    content = base64.b64decode("".join((stream.text or "").split()), validate=True)
+    if kind in ("BINARY", "BINARY2"):
+        return from_binary(layouts, content, has_flags=kind == "BINARY2")
+    if kind != "FITS":
+        raise ValueError(f"{kind} is no serialisation")
+    from vopub.ingest.whole_tables import read_fits
+
+    rows_read = read_fits(io.BytesIO(content), "the FITS stream")[1]
+    if rows_read.num_columns != len(layouts):
+        raise ValueError(f"its FITS table has {rows_read.num_columns} columns for {len(layouts)} FIELDs")
+    return [
+        c.combine_chunks().cast(layout.arrow_type)
+        for c, layout in zip(rows_read.columns, layouts, strict=True)
+    ]
