@@ -17,7 +17,6 @@ from vopub.adql.tree import Expr, Output, Ref, Relation
 from vopub.names import nearest
 
 
-
 @dataclass
 class NamedQuery:
     """An entry of WITH, and the selects that read it."""
