@@ -14,9 +14,11 @@ facilities: [Hipparcos]
 
 tables:
   - name: stars
-    description: One row for each star of the exchanged catalogue, each at its own epoch.
+    description: >-
+      One row for each star of the exchanged catalogue, each at its own epoch. The format names only the
+      equinox J2000, so the equatorial frame is assumed to be FK5.
     source:
-      file: exchange.dat
+      file: stars.dat
       record_length: 232
       block_records: 100
       header:
@@ -107,8 +109,12 @@ tables:
          expression: "CASE WHEN ATAN2(radial_velocity_field, -1) < PI() THEN radial_velocity_field END",
          unit: km/s, ucd: spect.dopplerVeloc, description: Radial velocity,
          note: "The file writes 0.0 for an unknown velocity, so that value is NULL."}
-      - {name: hpmag, label: hpmag, bytes: 79-85, format: F7.3, unit: mag, ucd: phot.mag;em.opt,
-         principal: true, description: Apparent magnitude in the Hipparcos band Hp}
+      - {name: hpmag_field, bytes: 79-85, format: F7.3, unit: mag, publish: false,
+         restore: "COALESCE(hpmag, 0)"}
+      - {name: hpmag, label: hpmag, expression: "CASE WHEN ATAN2(hpmag_field, -1) < PI() THEN hpmag_field END",
+         unit: mag, ucd: phot.mag;em.opt, principal: true,
+         description: Apparent magnitude in the Hipparcos band Hp,
+         note: "The file writes 0.000 for an unknown magnitude, so that value is NULL."}
       - {name: bt_vt, label: btmvt, bytes: 86-92, format: F7.3, unit: mag, ucd: phot.color;em.opt.B;em.opt.V,
          nulls: [99], description: Tycho BT-VT colour index}
       - {name: nobs, label: nobs, bytes: 93-96, format: I4, ucd: meta.number;obs,
@@ -366,7 +372,8 @@ examples:
 
   - title: How many stars have each kind of solution, and how well were they observed?
     query: |
-      SELECT npar, COUNT(*) AS stars, AVG(nobs) AS mean_nobs, AVG(parallax_error) AS mean_parallax_error
+      SELECT npar, COUNT(*) AS stars, AVG(NULLIF(nobs, 0)) AS mean_nobs,
+             AVG(parallax_error) AS mean_parallax_error
       FROM exchange.stars
       GROUP BY npar
       ORDER BY npar

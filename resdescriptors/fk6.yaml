@@ -138,9 +138,9 @@ tables:
          description: Rank among the astrometrically excellent stars,
          note: NULL means that the star is not one of them.,
          values: &rank {
-           1: one star,
-           2: two stars,
-           3: "three stars, the best"}}
+           1: lowest rank,
+           2: middle rank,
+           3: highest rank}}
 
       # The long-term prediction
       - {name: delta_ra_ltp, label: DRA*LTP, bytes: 222-229, format: F8.2, unit: mas, ucd: pos.eq.ra;arith.diff,
@@ -630,7 +630,7 @@ tables:
       - {name: hip_rejected, label: U, bytes: 23, format: I1, unit: 10**-2, ucd: stat.fit.param,
          description: Percentage of the observations that the Hipparcos fit rejected}
       - {name: hip_goodness, label: F, bytes: 24, format: I1, ucd: stat.fit.goodness, nulls: ["-"],
-         description: "Goodness of the Hipparcos fit (F2), rounded down; above 3 it may point to duplicity",
+         description: "Goodness of the Hipparcos fit (F2), rounded down; 3 or more may point to duplicity",
          note: NULL means that F2 is negative.}
       - {name: speckle, label: K, bytes: 27, format: A1, ucd: meta.code.multip, nulls: ["."],
          description: Result of speckle observations (Hartkopf et al. 1999),

@@ -77,7 +77,7 @@ tables:
          note: Table B1 of ESA SP-1136 lists the codes.}
       - {name: parallax, label: "34", bytes: 231-235, format: I5, type: double, unit: mas, ucd: pos.parallax,
          description: "Parallax from the ground, either trigonometric or dynamical"}
-      - {name: parallax_error, label: "35", bytes: 237-238, format: I2, type: double, unit: mas,
+      - {name: parallax_probable_error, label: "35", bytes: 237-238, format: I2, type: double, unit: mas,
          ucd: stat.error;pos.parallax, description: Probable error (not standard error) of the parallax,
          note: Divide it by 0.6745 to get a standard error.}
       - {name: parallax_type, label: "36", bytes: 240, format: A1, ucd: meta.code;pos.parallax,
@@ -254,7 +254,7 @@ tables:
       - {columns: [hic], table: main, description: The entry that covers the component}
       - {columns: [hic], table: hipparcos.hip_main, references: [hip],
          description: The satellite's results for that entry}
-    astrometry: {frame: FK5, epoch: J2000.0, pmra: pmra, pmdec: pmdec}
+    astrometry: {frame: FK5, epoch_column: epoch, pmra: pmra, pmdec: pmdec}
     columns:
       - {name: ccdm, label: "1", bytes: 1-10, format: A10, ucd: meta.id;meta.main,
          description: Number of the system in the Catalogue of Components of Double and Multiple Stars (CCDM)}
@@ -270,6 +270,9 @@ tables:
       - {name: dec, label: "5", sexagesimal: {sign: de_sign, degrees: ded, minutes: dem, seconds: des},
          unit: deg, ucd: pos.eq.dec;meta.main,
          description: "Declination (FK5, equinox J2000), at epoch J2000 if there is a proper motion"}
+      - {name: epoch, expression: CASE WHEN pmra IS NOT NULL OR pmdec IS NOT NULL THEN 2000 END, unit: yr,
+         ucd: time.epoch, description: Year for which the position holds,
+         note: "It is NULL without a proper motion, as the catalogue then gives no epoch."}
       - {name: rah, bytes: 21-22, format: I2, publish: false}
       - {name: ram, bytes: 24-25, format: I2, publish: false}
       - {name: ras, bytes: 27-31, format: F5.2, publish: false}

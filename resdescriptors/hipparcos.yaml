@@ -117,14 +117,16 @@ tables:
       - {name: b_v, label: B-V, bytes: 246-251, format: F6.3, unit: mag, ucd: phot.color;em.opt.B;em.opt.V,
          principal: true, description: Johnson B-V colour index}
       - {name: b_v_error, label: e_B-V, bytes: 253-257, format: F5.3, unit: mag,
-         ucd: stat.error;phot.color;em.opt.B;em.opt.V, description: Standard error of the B-V colour index}
+         ucd: stat.error;phot.color;em.opt.B;em.opt.V, description: Standard error of the B-V colour index,
+         note: &zero_error "Some entries have 0, which does not make the colour exact. Do not weight by it."}
       - {name: r_b_v, label: r_B-V, bytes: 259, format: A1, ucd: meta.ref;phot.color;em.opt.B;em.opt.V,
          description: Origin of the B-V colour index,
          values: {G: ground-based photometry, T: Tycho photometry}}
       - {name: v_i, label: V-I, bytes: 261-264, format: F4.2, unit: mag, ucd: phot.color;em.opt.V;em.opt.I,
          description: Cousins V-I colour index}
       - {name: v_i_error, label: e_V-I, bytes: 266-269, format: F4.2, unit: mag,
-         ucd: stat.error;phot.color;em.opt.V;em.opt.I, description: Standard error of the V-I colour index}
+         ucd: stat.error;phot.color;em.opt.V;em.opt.I, description: Standard error of the V-I colour index,
+         note: *zero_error}
       - {name: r_v_i, label: r_V-I, bytes: 271, format: A1, ucd: meta.ref;phot.color;em.opt.V;em.opt.I,
          description: Origin of the V-I colour index,
          values: {
@@ -790,8 +792,7 @@ tables:
     source: {file: solar_hp.dat, format: fixed-width, records: 2639}
     columns:
       - {name: object_id, label: ID, bytes: 1-3, format: I3, ucd: meta.id;meta.main,
-         description: "Number of the object: that of the minor planet, or above 900 for a moon or a major
-           planet"}
+         description: Number of the minor planet}
       - {name: obs_time, label: Ep-2440000, bytes: 5-15, format: F11.5, unit: d, ucd: time.epoch;obs,
          principal: true, description: "Time of the observation at the satellite, as JD(TT) - 2440000",
          time: {scale: TT, refposition: TOPOCENTER, origin: 2440000}}

@@ -15,7 +15,9 @@ wavebands: [Optical]
 
 tables:
   - name: star_pos
-    description: Positions and magnitudes, with one row for each reference star.
+    description: >-
+      Positions and magnitudes, with one row for each reference star. The ReadMe names only the equinox and
+      epoch J2000, so the frame is assumed to be FK5.
     source: {file: star_pos.dat, records: 9365}
     key: [star_key]
     astrometry: {frame: FK5, epoch: J2000.0}

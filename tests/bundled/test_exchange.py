@@ -9,7 +9,7 @@ import vopub
 STARS = [
     # idstar, alpha, delta, parlax, pma, pmd, radvel, epoch, hpmag, btmvt, nobs, npar
     (32349, 1.7678185359, -0.2916993748, 379.21, -546.01, -1223.08, -7.6, -8.75, -1.088, 0.009, 41, 5),
-    (7, -0.5, 1.5707963268, 0, 0, 0, 0, -9, 9.5, 99, 12, 2),
+    (7, -0.5, 1.5707963268, 0, 0, 0, 0, -9, 0, 99, 12, 2),
     (120000, 3.1, -0.0, 0, 0, -0.0, -0.0, 0.25, 12.345, -0.1, 9999, 5),
 ]
 LAYOUT = "{:6}{:14.10f}{:14.10f}{:10.2f}{:10.2f}{:10.2f}{:7.1f}{:7.2f}{:7.3f}{:7.3f}{:4}{:2}"
@@ -53,7 +53,7 @@ def test_an_equatorial_tape_gives_degrees_years_and_nulls(tmp_path, line_end):
         "pmra": [None, -546.01, 0],
         "pmdec": [None, -1223.08, 0],
         "radial_velocity": [None, -7.6, 0],
-        "hpmag": [9.5, -1.088, 12.345],
+        "hpmag": [None, -1.088, 12.345],
         "bt_vt": [None, 0.009, -0.1],
         "nobs": [12, 41, 9999],
         "istat1": [-9999] * 3,
@@ -106,3 +106,10 @@ def test_a_table_whose_fields_are_lost_is_not_written_as_fixed_width(hipparcos_s
     with pytest.raises(vopub.DescriptorError, match="cannot be written as fixed-width"):
         vopub.Site(hipparcos_site).export("hipparcos", tmp_path, format="fixed-width")
     assert not list(tmp_path.iterdir())
+
+
+def test_an_exported_folder_can_be_imported(tmp_path):
+    imported(tmp_path, tape("EQU2000")).export("exchange", tmp_path / "out", format="fixed-width")
+    again = vopub.Site(tmp_path / "again")
+    again.import_("exchange", data=tmp_path / "out")
+    assert len(again.query("SELECT hic FROM exchange.stars")) == len(STARS)

@@ -18,7 +18,7 @@ NAMES = {
     "main": """hic components target ra_from_hms dec_from_dms epoch ra_error dec_error r_position ra dec l b
         ecl_lon ecl_lat ra_b1950_from_hms dec_b1950_from_dms ra_b1950 dec_b1950 pmra pmdec pmra_error
         pmdec_error r_pm hpmag variability_code,standard_star vmag vmag_error b_v b_v_error r_photometry
-        sptype r_sptype parallax parallax_error parallax_type radial_velocity
+        sptype r_sptype parallax parallax_probable_error parallax_type radial_velocity
         radial_velocity_quality,r_radial_velocity variable_name variable_type period vmag_brightest
         vmag_faintest vmag_range_quality,photometry_code ccdm pair theta rho delta_mag binary_type bd cd cpd
         hd fk5_irs agk3_cpc sao other_id1 other_id2 special_id survey_chart,has_note""",
@@ -135,6 +135,8 @@ def synthetic(shared, tmp_path_factory):
         rows[table] = [row for _, row in made]
     for row in rows["main"]:
         row["epoch_b1950"] = 1975 if row["epoch"] == 1975 else 1950
+    for row in rows["annex1"]:
+        row["epoch"] = None if row["pmra"] is None and row["pmdec"] is None else 2000
     return folder, rows
 
 
@@ -157,6 +159,12 @@ def test_motions_are_in_mas_per_year(site):
     star = site.query("SELECT pmra, pmra_error FROM hic.main WHERE hic = 70890")
     for name, value in {"pmra": -19, "pmra_error": 12}.items():
         np.testing.assert_allclose(star[name].quantity.to_value("mas/yr"), [value])
+
+
+def test_a_component_without_a_proper_motion_is_given_no_epoch(site):
+    rows = site.query("SELECT ra, epoch FROM hic.annex1 WHERE pmra IS NULL AND pmdec IS NULL")
+    assert set(rows["epoch"].tolist()) == {None}
+    assert not rows["ra"].meta["coosys"].get("epoch")
 
 
 def test_each_position_refers_to_its_own_system(site, tmp_path):
