@@ -5,11 +5,15 @@ import math
 import hpgeom
 import numpy as np
 import pytest
+from adql_tables import Database, table
 from astropy import units
 from astropy.coordinates import Distance, SkyCoord
 from astropy.time import Time
 from hypothesis import given, settings
 from hypothesis import strategies as st
+
+from vopub import QueryError
+from vopub.descriptor.fields import Field
 
 deg = units.deg
 longitudes, latitudes = st.floats(0, 360), st.floats(-90, 90)
@@ -166,3 +170,37 @@ def test_frames_agree_with_astropy(db, stars, frame):
     assert SkyCoord(lon, lat, unit=deg).separation(SkyCoord(expected.lon, expected.lat)).uas.max() < 1
     assert set(radius) == {2}
     assert rows[2] is None
+
+
+@pytest.mark.parametrize(
+    "vertices", ["{0}, 0, 180, 0, 90, 45", "{0}, 0, 120, 0, 240, 0", "{0}, 0, 1, 0, 0, 1, 1, 1"]
+)
+def test_a_polygon_without_a_clear_inside_is_refused_or_null_if_it_comes_from_a_row(db, vertices):
+    with pytest.raises(QueryError, match="no clear inside"):
+        db.value(f"POLYGON({vertices.format(0)})")
+    assert db.value(f"AREA(POLYGON({vertices.format('id - 1')}))") is None
+
+
+@pytest.mark.parametrize("test", ["CONTAINS", "INTERSECTS"])
+@pytest.mark.parametrize("other", ["CIRCLE(0, 0, 20)", "BOX(0, 0, 20, 20)"])
+def test_a_circle_with_a_negative_radius_is_null(db, test, other):
+    assert db.value(f"{test}(CIRCLE(ra, dec, -id), {other})") is None
+
+
+def test_unsound_stored_shapes_give_null():
+    fields = [Field("p", "double", "2", "point"), Field("c", "double", "3", "circle")]
+    db = Database([table("s.g", fields, [([0, 95], [0, 0, math.nan]), ([None, 1], [0, 0, -1])])])
+    query = "SELECT ivo_geom_transform('ICRS', 'GALACTIC', p), CONTAINS(POINT(9, 9), c), AREA(c) FROM s.g"
+    assert db.rows(query) == [(None, None, None)] * 2
+
+
+@pytest.mark.parametrize(
+    ("shape", "warns"),
+    [
+        ("CIRCLE('FK5 J1975', 0, 0, 1)", True),
+        ("CIRCLE('FK5 J2000.0', 0, 0, 1)", False),
+        ("POLYGON(POINT('ICRS', 0, 0), POINT('GALACTIC', 1, 1), POINT(2, 0))", True),
+    ],
+)
+def test_a_shape_in_another_equinox_or_in_mixed_frames_gives_a_warning(db, shape, warns):
+    assert bool(db.translate(f"SELECT CONTAINS(POINT(ra, dec), {shape}) FROM s.t").warnings) == warns

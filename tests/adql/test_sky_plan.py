@@ -173,3 +173,35 @@ def test_a_match_never_compares_all_pairs(db, join, radius):
 def test_computed_positions_and_polygons_are_matched_on_cells(db, query):
     assert uses_index(db, query)
     assert checked_rows(db, query)
+
+
+@pytest.mark.parametrize("kind", ["", "LEFT"])
+@pytest.mark.parametrize(
+    "condition",
+    [
+        "{d} / SQRT(b.r * b.r + u.r * u.r) < 0.1",
+        "3600 * {d} / (u.k - 2) < 5",
+        "ROUND(3600 * {d}, -1) <= 10",
+        "{d} < CASE WHEN b.k = u.k THEN 0.1 ELSE u.r END",
+        "({d} < 0.01 OR b.k = 1 AND DISTANCE(u.ra, u.dec, b.ra, b.dec) < u.r)",
+        "1 = INTERSECTS(CIRCLE(b.ra, b.dec, b.r - 0.01), CIRCLE(u.ra, u.dec, u.r))",
+    ],
+)
+def test_ratios_roundings_and_choices_of_a_distance_are_matched_on_cells(db, kind, condition):
+    condition = condition.format(d="DISTANCE(b.ra, b.dec, u.ra, u.dec)")
+    query = f"SELECT b.id, u.id FROM b {kind} JOIN u ON {condition}"
+    assert uses_index(db, query)
+    assert checked_rows(db, query)
+
+
+def test_a_choice_between_different_positions_loses_no_pair(db):
+    near = "DISTANCE(b.ra, b.dec, u.ra, u.dec) < 0.01 OR DISTANCE(b.ra, -b.dec, u.ra, u.dec) < 0.01"
+    assert checked_rows(db, f"SELECT b.id, u.id FROM b JOIN u ON {near}")
+
+
+@pytest.mark.parametrize("radius", ["0.001", "u.r / 99", "(b.r + u.r) / 99"])
+def test_two_tables_matched_to_a_third_are_both_joined_on_cells(db, radius):
+    query = f"""SELECT a.id, b.id, u.id FROM a, b, u
+    WHERE DISTANCE(a.ra, a.dec, u.ra, u.dec) < a.r / 99 AND DISTANCE(b.ra, b.dec, u.ra, u.dec) < {radius}"""
+    assert db.translate(query).sql.count("vopub_join_keys") == 2
+    assert checked_rows(db, query)

@@ -83,9 +83,12 @@ def _polygon_groups(*columns: pa.Array) -> Iterator[tuple[NDArray[np.int64], lis
         rows = np.flatnonzero((sizes == group).all(axis=1))
         flat = [_floats(column.take(rows).flatten()).reshape(len(rows), -1) for column in columns]
         sound = np.all([np.isfinite(f[:, 0::2] + _on_sphere(f[:, 1::2])).all(axis=1) for f in flat], axis=0)
+        flat = [f[:1] if (f == f[0]).all() else f for f in flat]
+        vertices = [to_vectors(f[:, 0::2], f[:, 1::2]) for f in flat]
+        for given in vertices:
+            sound &= polygons.has_inside(given)
         if sound.any():
-            flat = [f[:1] if (f == f[0]).all() else f[sound] for f in flat]
-            yield rows[sound], [to_vectors(f[:, 0::2], f[:, 1::2]) for f in flat]
+            yield rows[sound], [given if len(given) == 1 else given[sound] for given in vertices]
 
 
 def _for_polygons(function: Callable[..., Any], *columns: pa.Array, shape: tuple[int, ...] = ()) -> Floats:
@@ -99,9 +102,14 @@ def _truths(values: Floats) -> pa.Array:
     return pa.array(values == 1, mask=np.isnan(values))
 
 
+def _simple_area_sr(vertices: Floats) -> Floats:
+    """The loops of a polygon that crosses itself would cancel."""
+    return np.where(polygons.crosses_itself(vertices), np.nan, polygons.signed_area_sr(vertices))
+
+
 def _polygon(shapes: pa.Array) -> pa.Array:
     """Vertices as DALI 1.1 section 3.3.7 orders them: anticlockwise as seen from the centre of the sphere."""
-    area, sizes = _for_polygons(polygons.signed_area_sr, shapes), _sizes(shapes)
+    area, sizes = _for_polygons(_simple_area_sr, shapes), _sizes(shapes)
     missing = np.isnan(area)
     vertices = _floats(shapes.filter(pa.array(~missing)).flatten()).reshape(-1, 2)
     counts = np.where(missing, 0, sizes // 2)
@@ -124,7 +132,7 @@ def _polygon_distance(lon: Floats, lat: Floats, shapes: pa.Array) -> pa.Array:
 
 
 def _polygon_area(shapes: pa.Array) -> pa.Array:
-    return _numbers(np.abs(_for_polygons(polygons.signed_area_sr, shapes)) * np.degrees(1) ** 2)
+    return _numbers(np.abs(_for_polygons(_simple_area_sr, shapes)) * np.degrees(1) ** 2)
 
 
 def _polygon_centroid(shapes: pa.Array) -> pa.Array:
@@ -185,8 +193,10 @@ def _transform(source: pa.Array, target: pa.Array, shapes: pa.Array) -> pa.Array
     place = np.arange(len(values)) - np.repeat(np.cumsum(sizes) - sizes, sizes)
     lat = np.flatnonzero(place % 2 == 1)
     frames = SkyFrame(source[0].as_py()), SkyFrame(target[0].as_py())
-    values[lat - 1], values[lat] = transform(values[lat - 1], values[lat], *frames)
-    return _lists(values, sizes, sizes == 0)
+    values[lat - 1], values[lat] = transform(values[lat - 1], _on_sphere(values[lat]), *frames)
+    rows = np.repeat(np.arange(len(sizes)), sizes)
+    missing = (sizes == 0) | (np.bincount(rows, np.isnan(values), len(sizes)) > 0)
+    return _lists(values[~missing[rows]], np.where(missing, 0, sizes), missing)
 
 
 def _hms(texts: pa.Array) -> pa.Array:

@@ -4,10 +4,11 @@ Every test comes down to a distance, so that all spellings of a cone select the 
 has one form to know.
 """
 
+import sys
 from dataclasses import replace
 
 from vopub.adql import kinds
-from vopub.adql.constants import kernel, number
+from vopub.adql.constants import kernel, number, numbers
 from vopub.adql.faults import Fault
 from vopub.adql.kinds import DOUBLE, Kind, const, kind, op, real, test
 from vopub.adql.tree import Const, Expr, Op
@@ -39,9 +40,17 @@ def box(at: int, centre: Expr, width: Expr, height: Expr) -> Expr:
     return kernel("box", field, *position(centre), real(width), real(height))
 
 
-def polygon(vertices: list[Expr]) -> Expr:
+def polygon(at: int, vertices: list[Expr]) -> Expr:
     field = replace(kinds.POLYGON, coosys=next((v.field.coosys for v in vertices if v.field.coosys), None))
-    return kernel("polygon", field, op("array", field, *(part for v in vertices for part in position(v))))
+    given = op("array", field, *(part for v in vertices for part in position(v)))
+    found = kernel("polygon", field, given)
+    if numbers(given) and not numbers(found):
+        raise Fault(
+            at,
+            "this polygon has no clear inside: its edges cross, join opposite points or halve the sky.",
+            "List the vertices in their order along the outline, each less than 180 degrees from the next.",
+        )
+    return found
 
 
 def _check_latitude(at: int, lat: Expr) -> None:
@@ -73,15 +82,19 @@ def contains(inner: Expr, outer: Expr) -> Expr:
     if kind(outer) is Kind.POLYGON:
         if kind(inner) is Kind.POLYGON:
             return kernel("polygon_within", kinds.BOOLEAN, real(inner), real(outer))
-        return test("<=", _polygon_distance(position(inner), outer), op("negative", DOUBLE, _radius(inner)))
+        return test("<=", _polygon_distance(position(inner), outer), op("negative", DOUBLE, radius_of(inner)))
     if kind(inner) is Kind.POLYGON:
         # What is farthest from the centre is nearest to its antipode.
         lon, lat = position(outer)
         gap = _polygon_distance((op("+", DOUBLE, lon, const(180.0)), op("negative", DOUBLE, lat)), inner)
-        return test(">=", op("at least 0", DOUBLE, gap), op("-", DOUBLE, const(180.0), _radius(outer)))
+        return test(">=", op("at least 0", DOUBLE, gap), op("-", DOUBLE, const(180.0), radius_of(outer)))
     if kind(inner) is Kind.POINT:
-        return test("<=", distance(inner, outer), _radius(outer))
-    return test("<=", distance(inner, outer), op("room in circle", DOUBLE, _radius(outer), _radius(inner)))
+        is_built_here = isinstance(outer, Op) and outer.name == "circle"
+        # A negative radius holds no point in any case, as with DISTANCE(...) <= r.
+        return test("<=", distance(inner, outer), part(outer, 3) if is_built_here else radius_of(outer))
+    return test(
+        "<=", distance(inner, outer), op("room in circle", DOUBLE, radius_of(outer), radius_of(inner))
+    )
 
 
 def intersects(first: Expr, second: Expr) -> Expr:
@@ -90,14 +103,19 @@ def intersects(first: Expr, second: Expr) -> Expr:
     if kind(first) is Kind.POLYGON or kind(second) is Kind.POINT:
         first, second = second, first
     if kind(second) is Kind.POLYGON:
-        return test("<=", _polygon_distance(position(first), second), _radius(first))
+        return test("<=", _polygon_distance(position(first), second), radius_of(first))
     if kind(first) is Kind.POINT:
         return contains(first, second)
-    return test("<=", distance(first, second), op("+", DOUBLE, _radius(first), _radius(second)))
+    return test("<=", distance(first, second), op("+", DOUBLE, radius_of(first), radius_of(second)))
 
 
-def _radius(shape: Expr) -> Expr:
-    return part(shape, 3) if kind(shape) is Kind.CIRCLE else const(0.0)
+def radius_of(shape: Expr) -> Expr:
+    """NULL where it is negative or NaN, as placeholders for a missing value are."""
+    radius = part(shape, 3) if kind(shape) is Kind.CIRCLE else const(0.0)
+    if (value := number(radius)) is not None and value >= 0:
+        return radius
+    is_sound = test("BETWEEN", radius, const(0.0), const(sys.float_info.max))
+    return op("case", DEGREES, is_sound, radius, Const(None, DEGREES))
 
 
 def _polygon_distance(where: tuple[Expr, Expr], shape: Expr) -> Expr:

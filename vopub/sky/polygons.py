@@ -10,6 +10,7 @@ from vopub.sky.vectors import Floats, angle_rad, dot, length, local_axes, normal
 
 # Rounding cannot tell what is this close to an edge (0.002 microarcseconds) from what is on it.
 EDGE_RAD = 1e-14
+_AMBIGUOUS = 1e-9
 _ANY_DIRECTION = normalised(np.array([0.3217, 0.5471, 0.7729]))
 
 
@@ -32,6 +33,17 @@ def signed_area_sr(polygons: Floats) -> Floats:
     total = 2 * np.arctan2(above, dot(start + apex, end + apex)).sum(axis=1)
     area: Floats = total - 4 * np.pi * np.round(total / (4 * np.pi))
     return area
+
+
+def has_inside(polygons: Floats) -> NDArray[np.bool_]:
+    """No one great circle joins opposite points, and neither of two hemispheres is the smaller."""
+    has_edges = (length(polygons + _following(polygons)) > _AMBIGUOUS).all(axis=1)
+    found: NDArray[np.bool_] = has_edges & (np.abs(signed_area_sr(polygons)) < 2 * np.pi - _AMBIGUOUS)
+    return found
+
+
+def crosses_itself(polygons: Floats) -> NDArray[np.bool_]:
+    return _edges_cross(polygons, polygons)
 
 
 def centroid(polygons: Floats) -> Floats:

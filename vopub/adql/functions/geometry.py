@@ -11,6 +11,7 @@ from vopub.adql.kinds import DOUBLE, INT, Kind, const, kind, op, real
 from vopub.adql.mismatches import check_same_system, spoken
 from vopub.adql.quantities import frame_name
 from vopub.adql.tree import Const, Expr, Op, refs
+from vopub.descriptor.fields import CooSys
 
 _AXES = {
     "GALACTIC": ("pos.galactic.lon", "pos.galactic.lat"),
@@ -35,18 +36,22 @@ def position_of(call: Call, lon: Expr, lat: Expr) -> Expr:
 
 def _labelled(call: Call, point: Expr) -> Expr:
     own, label = point.field.coosys, stcs.frame_labelled(call.label)
-    if own and label and not _nearly_one_frame(own.frame, label.frame):
+    if own and label and call.label.upper().split() != [own.frame] and not _nearly_one_frame(own, label):
         call.context.warn(
             call.at,
-            f"the label '{label.frame}' does not convert these coordinates, which are in {frame_name(own)}.",
-            f"Write ivo_geom_transform('{own.frame}', '{label.frame}', POINT(...)) to convert.",
+            f"the label '{frame_name(label)}' does not convert these coordinates, "
+            f"which are in {frame_name(own)}.",
+            f"Write ivo_geom_transform('{own.frame}', '{label.frame}', POINT(...)) to convert."
+            if (frame_name(own), frame_name(label)) == (own.frame, label.frame)
+            else "Leave the label out, or use the table's main position, ra and dec.",
         )
     return kinds.described(point, replace(point.field, coosys=own or label))
 
 
-def _nearly_one_frame(first: str, second: str) -> bool:
+def _nearly_one_frame(first: CooSys, second: CooSys) -> bool:
     """Clients label every cone ICRS, which is within 0.03 arcsec of FK5."""
-    return first == second or {first, second} == {"ICRS", "FK5"}
+    names = {frame_name(first), frame_name(second)}
+    return len(names) == 1 or names == {"ICRS", "FK5"}
 
 
 def points_of(call: Call, args: Sequence[Expr]) -> list[Expr]:
@@ -66,11 +71,19 @@ def _box(call: Call) -> Expr:
     return shapes.box(call.at, points_of(call, call.args[:-2])[0], *call.args[-2:])
 
 
+def _polygon(call: Call) -> Expr:
+    vertices = points_of(call, call.args)
+    systems = [vertex.field.coosys for vertex in vertices if vertex.field.coosys]
+    for other in systems[1:]:
+        check_same_system(call.context, call.at, systems[0], other, "joined")
+    return shapes.polygon(call.at, vertices)
+
+
 def _matched(call: Call, first: Expr, second: Expr) -> None:
     call.context.is_spatial = True
     one, other = first.field.coosys, second.field.coosys
     if one and other:
-        if not (refs(first) and refs(second)) and _nearly_one_frame(one.frame, other.frame):
+        if not (refs(first) and refs(second)) and _nearly_one_frame(one, other):
             other = replace(one, epoch=other.epoch)
         check_same_system(call.context, call.at, one, other, "matched")
 
@@ -98,17 +111,16 @@ def _area(call: Call) -> Expr:
     (shape,) = call.args
     if kind(shape) is Kind.POLYGON:
         return kernel("polygon_area", _AREA, real(shape))
-    radius = shapes.part(shape, 3) if kind(shape) is Kind.CIRCLE else const(0.0)
-    return op(
-        "case", _AREA, kinds.test("IS NULL", shape), Const(None, DOUBLE), op("cap area", DOUBLE, radius)
-    )
+    radius = shapes.radius_of(shape)
+    is_missing = kinds.test("OR", kinds.test("IS NULL", shape), kinds.test("IS NULL", radius))
+    return op("case", _AREA, is_missing, Const(None, DOUBLE), op("cap area", DOUBLE, radius))
 
 
 def _centroid(call: Call) -> Expr:
     (shape,) = call.args
     field = replace(kinds.POINT, coosys=shape.field.coosys)
     if kind(shape) is Kind.POLYGON:
-        return kernel("polygon_centroid", field, real(shape))
+        return kernel("polygon_centroid", field, kernel("polygon", kinds.POLYGON, real(shape)))
     return op("point", field, *shapes.position(shape))
 
 
@@ -123,7 +135,7 @@ def _coordinate(index: int) -> Callable[[Call], Expr]:
         if isinstance(point, Op) and point.name == "point":
             lon, lat = map(number, point.args)
             if lon is not None and lat is not None:
-                return Const((float(lon) % 360, float(lat))[index - 1], field)
+                return Const((float(lon) % 360 % 360, float(lat))[index - 1], field)
         return op("element", field, real(point), const(index))
 
     return build
@@ -165,7 +177,7 @@ FUNCTIONS = (
         "POLYGON",
         "POLYGON",
         "The smaller part of the sky within great-circle edges, which may run either way and be concave.",
-        lambda call: shapes.polygon(points_of(call, call.args)),
+        _polygon,
         "lon1 REAL, lat1 REAL, lon2 REAL, lat2 REAL; lon3 REAL, lat3 REAL, ...",
         "a POINT, b POINT; c POINT, ...",
     ),

@@ -1,6 +1,7 @@
 """Geometries from text: the simple STC-S shapes of TAP 1.0 section 6, and DALI's lists of numbers."""
 
 import math
+import re
 
 from vopub.adql import shapes
 from vopub.adql.faults import Fault, shortened
@@ -23,7 +24,10 @@ def frame_labelled(label: str) -> CooSys | None:
     if not words or words[0] not in _FRAME_NAMES:
         return None
     frame = _FRAME_NAMES[words[0]]
-    return CooSys(frame, {"FK5": "J2000", "FK4": "B1950", "ECLIPTIC": "J2000"}.get(frame))
+    equinox = {"FK5": "J2000", "FK4": "B1950", "ECLIPTIC": "J2000"}.get(frame)
+    if equinox and len(words) > 1 and re.fullmatch(r"[BJ][0-9]{4}(\.[0-9]+)?", words[1]):
+        equinox = words[1]
+    return CooSys(frame, equinox)
 
 
 def region(at: int, text: str) -> Expr:
@@ -54,7 +58,7 @@ def from_numbers(at: int, shape: str, text: str, coosys: CooSys | None = None) -
     given = [const(value) for value in values]
     if is_polygon:
         return shapes.polygon(
-            [shapes.point(at, given[i], given[i + 1], coosys) for i in range(0, len(given), 2)]
+            at, [shapes.point(at, given[i], given[i + 1], coosys) for i in range(0, len(given), 2)]
         )
     centre = shapes.point(at, given[0], given[1], coosys)
     if shape == "CIRCLE":

@@ -30,6 +30,8 @@ def magnitude_bound(expr: Expr, removed: Set[str], greatest: Callable[[Expr], Ex
             if (bound := magnitude_bound(args[0], removed, greatest))
             else None
         )
+    if name == "case":
+        name, args = "coalesce", (*args[1::2], args[-1])
     constant = number(args[-1]) if name in ("/", "power") else None
     is_scaled = constant is not None and constant > 0
     is_kept = name in ("negative", "abs", "at least 0") or (

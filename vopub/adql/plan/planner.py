@@ -8,9 +8,9 @@ from vopub.adql.constants import number
 from vopub.adql.context import Context
 from vopub.adql.kinds import all_of, conjuncts, const, test
 from vopub.adql.plan.cones import cover
-from vopub.adql.plan.layout import in_terms_of_source, names_in
+from vopub.adql.plan.layout import in_terms_of_source, names_in, origin
 from vopub.adql.plan.matches import Match, Side, best_match, on_cells, passed_on, side_of
-from vopub.adql.plan.reach import reaches
+from vopub.adql.plan.reach import Reach, reaches
 from vopub.adql.tree import Expr, Join, Named, Op, Output, Relation, Scan, Select, SetOp, Sub
 from vopub.sky.cover import simplified, sky_fraction
 
@@ -87,6 +87,14 @@ class Planner:
             partners = Select(passed_on(join.right), join.right, join.condition)
             self._match_outer_rows(partners, join.left)
             return Join("LEFT", join.left, partners, lateral=True)
+        # In FROM a, b, c with both a and b matched to c, one equality would leave all pairs of a and b.
+        groups = _by_tables(join, found) if join.kind == "INNER" else [found]
+        sides = side_of(join.left), side_of(join.right)
+        for each in [best_match(self._context, group, *sides, conditions) for group in groups]:
+            join = self._with_equality(join, each) if each else join
+        return join
+
+    def _with_equality(self, join: Join, match: Match) -> Join:
         probe, target = (join.left, join.right) if match.probes_first else (join.right, join.left)
         probe, target, equality = self._on_cells(match, probe, target, probe)
         left, right = (probe, target) if match.probes_first else (target, probe)
@@ -149,6 +157,15 @@ class Planner:
                         "AND DISTANCE(a, b) < r, with a from one table and b from the other."
                     )
                     return
+
+
+def _by_tables(join: Join, found: Sequence[Reach]) -> list[list[Reach]]:
+    """The reaches in groups, one for each pair of tables that they link."""
+    groups: dict[frozenset[int], list[Reach]] = {}
+    for reach in found:
+        tables = frozenset(id(origin(join, names_in(end))) for end in (reach.position, reach.other))
+        groups.setdefault(tables, []).append(reach)
+    return list(groups.values())
 
 
 def _subqueries(relation: Relation) -> list[Sub]:

@@ -1,7 +1,7 @@
 """Recognise the conditions that keep a position within some distance of another, or of a polygon."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from vopub.adql import kinds, shapes
@@ -36,6 +36,9 @@ class Reach:
             return self.radius
         size = kernel("polygon_radius", DOUBLE, self.polygon)
         return op("+", DOUBLE, size, op("at least 0", DOUBLE, self.radius))
+
+    def has_ends_of(self, reach: "Reach") -> bool:
+        return (reach.position, reach.other) in ((self.position, self.other), (self.other, self.position))
 
 
 def parts(condition: Expr, holds: bool = True) -> tuple[str, list[tuple[Expr, bool]]]:
@@ -76,8 +79,25 @@ def reaches(condition: Expr, holds: bool = True) -> Iterator[Reach]:
     if connective == "AND":
         for operand in operands:
             yield from reaches(*operand)
+    elif connective == "OR":
+        yield from _widest(operands)
     elif not connective and isinstance(condition, Op) and (found := list(_of_test(condition, holds))):
         yield from () if is_random(condition) else found
+
+
+def _widest(choices: list[tuple[Expr, bool]]) -> Iterator[Reach]:
+    """Where each choice bounds the distance of the same two positions, the greatest bound holds."""
+    for first in reaches(*choices[0]):
+        radii = [first.centre_radius]
+        for choice in choices[1:]:
+            same = next((reach for reach in reaches(*choice) if reach.has_ends_of(first)), None)
+            if same is None:
+                break
+            radii.append(same.centre_radius)
+        else:
+            yield Reach(first.position, first.other, op("greatest", DOUBLE, *radii))
+        # Trying more than the first would take exponential time in nested conditions.
+        return
 
 
 def _of_test(condition: Op, holds: bool) -> Iterator[Reach]:
@@ -110,7 +130,21 @@ def _bounded(value: Expr, bound: Expr) -> Reach | None:
             if (scale := number(factor) or 0) > 1e-300:
                 undone = _SLACK / scale if name == "*" else _SLACK * scale
                 return _bounded(inner, op("*", DOUBLE, real(bound), const(undone)))
+    if name == "/" and number(args[1]) is None:
+        return _bounded_ratio(args[0], args[1], bound)
+    if name == "round" and len(args) == 3 and (per := number(args[1])) and (step := number(args[2])):
+        loose = op("*", DOUBLE, op("abs", DOUBLE, real(bound)), const(1 + 1e-6))
+        return _bounded(args[0], op("+", DOUBLE, loose, const(step / per)))
     return None
+
+
+def _bounded_ratio(value: Expr, divisor: Expr, bound: Expr) -> Reach | None:
+    """For a distance in units of its error. A negative divisor lets every distance pass."""
+    reach = _bounded(value, op("*", DOUBLE, op("*", DOUBLE, real(bound), real(divisor)), const(_SLACK)))
+    if reach is None or (isinstance(divisor, Op) and divisor.name in ("sqrt", "abs")):
+        return reach
+    is_negative = test("<", divisor, const(0.0))
+    return replace(reach, radius=op("case", DOUBLE, is_negative, const(180.0), reach.radius))
 
 
 def _centre(polygon: Expr) -> Position:
