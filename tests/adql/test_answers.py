@@ -27,6 +27,16 @@ VALUES = {
     "-9223372036854775808": -(2**63),
     "4295806720123456789/34359738368": 4295806720123456789 // 34359738368,
     "FLOOR(n + 2)/2": 2.5,
+    "ABS(FLOOR(n + 2))/2": 2.5,
+    "-FLOOR(n + 2)/2": -2.5,
+    "COALESCE(FLOOR(n + 2), 0)/2": 2.5,
+    "MOD(FLOOR(n + 2), 7)/2": 2.5,
+    "SUM(FLOOR(n + 2))/2": 2.5,
+    "MAX(FLOOR(n + 2))/2": 2.5,
+    "(SELECT k/2 FROM (SELECT FLOOR(id + 4) AS k FROM stars) AS q)": 2.5,
+    "(SELECT MAX(k)/2 FROM (SELECT id k FROM stars UNION SELECT FLOOR(id + 4) FROM stars) q)": 2.5,
+    "CAST(FLOOR(n + 2) AS BIGINT)/2": 2,
+    "ROUND(1.5, NULL)": None,
     "FLOOR(-0.5)": -1,
     "CEILING(-0.5)": 0,
     "ROUND(2.5)": 3,
@@ -147,6 +157,8 @@ IDS = {
     'FROM odd WHERE b = 3 AND "B" = 4 AND "size" < 0': [2],
     "FROM odd WHERE flag = 'False'": [2],
     "FROM odd WHERE NOT flag": [2],
+    "FROM odd WHERE id IN (4611686018427387904, 2.0)": [2],
+    "FROM odd WHERE ABS(single) = 2.675 AND -single = -2.675 AND COALESCE(single, 0) = 2.675": [2],
     "FROM odd WHERE single = 2.675 AND ROUND(single, 2) = 2.68": [2],
     "FROM odd WHERE bands[1] = 1.5 AND bands[2] IS NULL AND bands[9] IS NULL": [2**62 + 1],
     "FROM odd WHERE seen = '2021-03-04T00:00:00Z'": [2],
@@ -167,6 +179,20 @@ def test_a_query_selects_the_right_rows(db, rest, expected):
 def test_rows_group_by_alias_expression_or_position(db, key):
     found = db.rows(f"SELECT FLOOR(mag) AS b, COUNT(*) FROM s.t GROUP BY {key} ORDER BY b")
     assert found == [(5, 1), (6, 2), (9, 1), (None, 1)]
+
+
+def test_a_grouped_flag_or_timestamp_can_be_compared(db):
+    assert db.rows("SELECT ivo_hasword(name, 'a') AS h, COUNT(*) FROM t GROUP BY h HAVING h = 0") == [(0, 4)]
+    query = "SELECT CAST(seen AS TIMESTAMP) AS d FROM odd GROUP BY d HAVING d > '2001-01-01'"
+    assert db.column(query) == ["2021-03-04T00:00:00"]
+
+
+@pytest.mark.parametrize(("draw", "grouping"), [("RAND()", ""), ("RAND()", "id"), ("RAND()", "x, y")])
+def test_draws_that_are_written_alike_stay_apart(db, draw, grouping):
+    clause = grouping and f"GROUP BY {grouping}"
+    first, second = zip(*db.rows(f"SELECT {draw} x, {draw} y FROM sky.b {clause} ORDER BY y"), strict=True)
+    assert list(second) == sorted(second)
+    assert list(first) != sorted(first)
 
 
 def test_aggregates_skip_null(db):

@@ -19,6 +19,7 @@ from vopub.descriptor.fields import Field
     [
         ("SELECT id FROM t WHERE name=‘a’", "Write ' on both sides"),
         ("SELECT id FROM t LIMIT 5", "TOP"),
+        ("SELECT (SELECT MAX(t.id) FROM odd) FROM t", "belongs to the outer query"),
         ("SELECT magn FROM t", "Did you mean mag?"),
         ("SELECT B-V FROM (SELECT b_v FROM odd) q", "label B-V is named b_v"),
         ("SELECT B-V FROM odd", "label B-V is named b_v"),

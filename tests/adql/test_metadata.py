@@ -71,6 +71,11 @@ def test_sides_of_a_union_that_disagree_leave_no_unit_or_epoch(db):
     assert (sep.unit, ra.unit, ra.coosys) == (None, "deg", None)
 
 
+def test_a_union_of_different_quantities_has_no_ucd(db):
+    mixed, alike = db.translate("SELECT ra, ra FROM t UNION SELECT dec, ra FROM t").fields
+    assert (mixed.ucd, alike.ucd) == (None, "pos.eq.ra;meta.main")
+
+
 def test_a_shifted_time_loses_its_origin(db):
     assert field(db, "MIN(t)").timesys.timeorigin == "2440000"
     assert field(db, "t + 2440000").timesys is None
@@ -102,6 +107,12 @@ def test_columns_get_readable_unique_names(db):
         ),
         ("SELECT id FROM stars WHERE DISTANCE(ra, dec, 1, 2) < sep", "compared", "IN_UNIT(sep, 'deg')"),
         ("SELECT CIRCLE(ra, dec, sep) FROM stars", "CIRCLE takes sep to be in deg", "IN_UNIT(sep, 'deg')"),
+        ("SELECT ivo_normal_random(ra, sep) FROM stars", "are added", "IN_UNIT(sep, 'deg')"),
+        ("SELECT ivo_histogram(ra, 0, sep, 2) FROM stars", "are compared", "IN_UNIT(sep, 'deg')"),
+        ("SELECT NULLIF(ra, sep) FROM stars", "are compared", "IN_UNIT(sep, 'deg')"),
+        ("SELECT MOD(ra, sep) FROM stars", "are divided", "IN_UNIT(sep, 'deg')"),
+        ("SELECT ASIN(sep / ra) FROM stars", "ASIN takes a ratio", "IN_UNIT"),
+        ("SELECT id FROM odd WHERE id = 4611686018427387904.0", "15 digits", "decimal point"),
         ("SELECT COS(dec) FROM stars", "in rad", "IN_UNIT(dec, 'rad')"),
         ("SELECT POINT(dec, ra) FROM stars", "latitude first", "ra before dec"),
         (

@@ -43,7 +43,7 @@ def _decimal_rounding(steps: str) -> str:
     """Round as the decimal text would be: scale by {1}/{2}, and settle each border by scaling it back."""
     below = "floor(abs({0}) * {1} / {2})"
     rounded = f"sign({{0}}) * ({below} + {steps.replace('BELOW', below)}) * {{2}} / {{1}} + 0e0"
-    return f"CASE WHEN abs({{0}}) * {{1}} / {{2}} < 4e15 THEN {rounded} ELSE {{0}} END"
+    return f"CASE WHEN abs({{0}}) * {{1}} / {{2}} < 4e15 THEN {rounded} WHEN {{1}} > 0 THEN {{0}} END"
 
 
 def _arc(function: str) -> str:

@@ -40,6 +40,11 @@ POLYGON = Field("", "double", "*", "polygon", "deg", "pos.outline")
 # A NULL that has met no type yet. It is known by its identity.
 UNTYPED = Field("", "char", "*")
 
+
+class Whole(Field):
+    """A rounded 64-bit integer. It keeps every digit, but arithmetic takes it for a real number."""
+
+
 _SHAPE_KINDS = {("point", "2"): Kind.POINT, ("circle", "3"): Kind.CIRCLE}
 
 
@@ -120,6 +125,11 @@ def widened(expr: Expr, datatype: Datatype) -> Expr:
 
 def real(expr: Expr) -> Expr:
     return widened(expr, "double")
+
+
+def integer_field(parts: Iterable[Expr]) -> Field:
+    """The type of a 64-bit integer that is computed from these, or chosen among them."""
+    return Whole("", "long") if any(isinstance(part.field, Whole) for part in parts) else LONG
 
 
 def text_field(parts: Iterable[Expr]) -> Field:

@@ -18,6 +18,7 @@ _NUMBER = re.compile(
 )
 _TIMESTAMP = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?Z?)?", re.ASCII)
 _LARGEST_FLOAT = 3.4e38
+EXACT_INTEGERS = 2**53
 
 
 def common(at: int, parts: Sequence[Expr], what: str) -> tuple[list[Expr], Field]:
@@ -38,6 +39,8 @@ def common(at: int, parts: Sequence[Expr], what: str) -> tuple[list[Expr], Field
         sizes = {part.field.arraysize for part in typed}
         arraysize = first.arraysize if len(sizes) == 1 else "*"
         field = Field("", _widest(typed), arraysize, first.xtype if found <= SHAPES else None)
+        if field == kinds.LONG:
+            field = kinds.integer_field(typed)
         return [kinds.widened(kinds.typed_like(part, field), field.datatype) for part in parts], field
     if all((part.field.datatype, part.field.is_array) == ("boolean", first.is_array) for part in typed):
         field = Field("", "boolean", "*" if first.is_array else None)
@@ -56,7 +59,20 @@ def _widest(parts: Sequence[Expr]) -> Datatype:
     types = {part.field.datatype for part in parts}
     if types <= set(INTEGER_TYPES):
         return max(types, key=INTEGER_TYPES.index)
-    return "float" if types == {"float"} else "double"
+    is_single = "float" in types and all(
+        part.field.datatype == "float" or _fits_float(part) for part in parts
+    )
+    return "float" if is_single else "double"
+
+
+def _fits_float(part: Expr) -> bool:
+    if not (isinstance(part, Const) and isinstance(part.value, int | float)):
+        return False
+    return abs(part.value) < _LARGEST_FLOAT and _nearest_float(part.value) == part.value
+
+
+def _nearest_float(value: float) -> float:
+    return float(struct.unpack("f", struct.pack("f", value))[0])
 
 
 def comparable(at: int, parts: Sequence[Expr]) -> list[Expr]:
@@ -84,10 +100,14 @@ def _adapted(at: int, literal: Const, model: Expr) -> Expr:
         value = (literal := const(int(value) if match["whole"] else float(value))).value
     if kind(model) is Kind.TEXT and kind(literal) in NUMBERS:
         raise Fault(at, f"{value} is a number, but it is compared with text.", f"Write '{value}' in quotes.")
+    is_whole = isinstance(value, float) and value.is_integer() and abs(value) < EXACT_INTEGERS
+    if kind(model) is Kind.INTEGER and is_whole:
+        # One 2.0 in a list must not turn the identifiers beside it into real numbers.
+        return const(int(value))  # type: ignore[arg-type]
     is_single = model.field.datatype == "float" and kind(model) is Kind.REAL
     if is_single and isinstance(value, float) and abs(value) < _LARGEST_FLOAT:
         # The column holds 9.1 as the nearest 32-bit number, which 9.1 itself would not equal.
-        return Const(struct.unpack("f", struct.pack("f", value))[0], replace(literal.field, datatype="float"))
+        return Const(_nearest_float(value), replace(literal.field, datatype="float"))
     return literal
 
 

@@ -32,6 +32,7 @@ def _null_if(call: Call) -> Expr:
     value = call.args[0]
     if value.field is kinds.UNTYPED:
         return value
+    check_alike(call.context, call.at, call.args, "compared")
     is_equal = test("=", *comparable(call.at, call.args))
     return op("case", value.field, is_equal, kinds.typed_like(kinds.const(None), value.field), value)
 

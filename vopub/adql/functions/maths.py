@@ -6,19 +6,31 @@ from dataclasses import replace
 
 from vopub.adql import kinds
 from vopub.adql.constants import number
+from vopub.adql.context import Context
 from vopub.adql.faults import Fault, shortened
 from vopub.adql.functions.definition import Call, Function
-from vopub.adql.kinds import DOUBLE, LONG, Kind, const, kind, op, real
+from vopub.adql.kinds import DOUBLE, Kind, const, kind, op, real
 from vopub.adql.mismatches import check_alike, spoken
 from vopub.adql.quantities import factor_between, same_quantity, unit_product
 from vopub.adql.tree import Expr
+from vopub.descriptor.fields import Field
 from vopub.descriptor.units import is_vounit, vounit_spelling
 
 _RADIANS = replace(DOUBLE, unit="rad")
 
 
-def _plain(primitive: str) -> Callable[[Call], Expr]:
-    return lambda call: op(primitive, DOUBLE, *map(real, call.args))
+def _of_number(primitive: str, field: Field = DOUBLE) -> Callable[[Call], Expr]:
+    def build(call: Call) -> Expr:
+        (value,) = call.args
+        unit = value.field.unit
+        # Only a pure number leaves a metre a length.
+        length = unit and unit_product((unit, 1), ("m", 1))
+        if length and factor_between(length, "m") not in (None, 1):
+            message = f"{call.name} takes a ratio in {unit} as it is."
+            call.context.warn(call.at, message, "Bring both sides to one unit with IN_UNIT, then divide.")
+        return op(primitive, field, real(value))
+
+    return build
 
 
 def _of_angle(primitive: str) -> Callable[[Call], Expr]:
@@ -29,12 +41,9 @@ def _of_angle(primitive: str) -> Callable[[Call], Expr]:
     return build
 
 
-def _to_angle(primitive: str) -> Callable[[Call], Expr]:
-    def build(call: Call) -> Expr:
-        check_alike(call.context, call.at, call.args, "divided")
-        return op(primitive, _RADIANS, *map(real, call.args))
-
-    return build
+def _direction(call: Call) -> Expr:
+    check_alike(call.context, call.at, call.args, "divided")
+    return op("atan2", _RADIANS, *map(real, call.args))
 
 
 def _angle_conversion(primitive: str, source: str, target: str) -> Callable[[Call], Expr]:
@@ -48,10 +57,12 @@ def _angle_conversion(primitive: str, source: str, target: str) -> Callable[[Cal
     return build
 
 
-def _absolute(call: Call) -> Expr:
-    (value,) = call.args
-    wide = kinds.widened(value, "long") if kind(value) is Kind.INTEGER else real(value)
-    return op("abs", replace(LONG, datatype=wide.field.datatype, unit=value.field.unit), wide)
+def signed_as(primitive: str, value: Expr) -> Expr:
+    """A change of sign. A 32-bit real stays one, so that it equals the literals that it equalled before."""
+    if kind(value) is Kind.REAL:
+        return op(primitive, replace(DOUBLE, datatype=value.field.datatype, unit=value.field.unit), value)
+    field = replace(kinds.integer_field([value]), unit=value.field.unit)
+    return op(primitive, field, kinds.widened(value, "long"))
 
 
 def _square_root(call: Call) -> Expr:
@@ -66,10 +77,13 @@ def _power(call: Call) -> Expr:
     return op("power", replace(DOUBLE, unit=unit), real(base), real(exponent))
 
 
-def remainder(dividend: Expr, divisor: Expr) -> Expr:
+def remainder(context: Context, at: int, dividend: Expr, divisor: Expr) -> Expr:
+    check_alike(context, at, (dividend, divisor), "divided")
     if kind(dividend) is Kind.INTEGER and kind(divisor) is Kind.INTEGER:
         wide = (kinds.widened(part, "long") for part in (dividend, divisor))
-        return op("integer %", replace(LONG, unit=dividend.field.unit), *wide)
+        return op(
+            "integer %", replace(kinds.integer_field((dividend, divisor)), unit=dividend.field.unit), *wide
+        )
     return op("%", replace(DOUBLE, unit=dividend.field.unit), real(dividend), real(divisor))
 
 
@@ -78,8 +92,8 @@ def _rounding(primitive: str) -> Callable[[Call], Expr]:
         value, digits = (*call.args, const(0))[:2]
         places = number(digits)
         if value.field.datatype == "long" and places is not None and places >= -18:
-            # A double would lose digits of an identifier. In arithmetic, `whole` still acts as a real number.
-            field = same_quantity(value.field, LONG)
+            # A double would lose digits of an identifier.
+            field = same_quantity(value.field, kinds.Whole("", "long"))
             if places < 0:
                 value = op(f"integer {primitive}", field, value, const(10 ** -int(places)))
             return op("whole", field, value)
@@ -131,7 +145,11 @@ def _real(name: str, description: str, build: Callable[[Call], Expr], *forms: st
 _DIGITS = ("x REAL", "x REAL, digits INTEGER")
 
 FUNCTIONS = (
-    _real("ABS", "The absolute value. That of an integer is an integer.", _absolute),
+    _real(
+        "ABS",
+        "The absolute value. That of an integer is an integer.",
+        lambda call: signed_as("abs", *call.args),
+    ),
     _real("CEILING", "The least whole number that is not less than x.", _rounding("ceiling")),
     _real("FLOOR", "The greatest whole number that is not greater than x.", _rounding("floor")),
     _real(
@@ -144,15 +162,15 @@ FUNCTIONS = (
     _real(
         "MOD",
         "The remainder of x / y, with the sign of x. That of two integers is an integer.",
-        lambda call: remainder(*call.args),
+        lambda call: remainder(call.context, call.at, *call.args),
         "x REAL, y REAL",
     ),
     _real("SQRT", "The square root.", _square_root),
     _real("POWER", "x to the power y.", _power, "x REAL, y REAL"),
-    _real("EXP", "e to the power x.", _plain("exp")),
-    _real("LOG", "The natural logarithm.", _plain("ln")),
-    _real("LOG10", "The logarithm to base 10.", _plain("log10")),
-    _real("SIGN", "-1, 0 or 1. This is an extension.", _plain("sign")),
+    _real("EXP", "e to the power x.", _of_number("exp")),
+    _real("LOG", "The natural logarithm.", _of_number("ln")),
+    _real("LOG10", "The logarithm to base 10.", _of_number("log10")),
+    _real("SIGN", "-1, 0 or 1. This is an extension.", lambda call: op("sign", DOUBLE, real(call.args[0]))),
     _real("PI", "The number 3.14159...", lambda call: const(math.pi), ""),
     _real(
         "RAND",
@@ -167,10 +185,10 @@ FUNCTIONS = (
     _real("COS", "The cosine of an angle in radians.", _of_angle("cos")),
     _real("TAN", "The tangent of an angle in radians.", _of_angle("tan")),
     _real("COT", "The cotangent of an angle in radians.", _of_angle("cot")),
-    _real("ASIN", "The arc sine, in radians.", _to_angle("asin")),
-    _real("ACOS", "The arc cosine, in radians.", _to_angle("acos")),
-    _real("ATAN", "The arc tangent, in radians.", _to_angle("atan")),
-    _real("ATAN2", "The angle of the direction (x, y), in radians.", _to_angle("atan2"), "y REAL, x REAL"),
+    _real("ASIN", "The arc sine, in radians.", _of_number("asin", _RADIANS)),
+    _real("ACOS", "The arc cosine, in radians.", _of_number("acos", _RADIANS)),
+    _real("ATAN", "The arc tangent, in radians.", _of_number("atan", _RADIANS)),
+    _real("ATAN2", "The angle of the direction (x, y), in radians.", _direction, "y REAL, x REAL"),
     Function(
         "IN_UNIT",
         ("x REAL, unit TEXT",),

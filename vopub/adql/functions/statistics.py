@@ -32,7 +32,7 @@ def _count(call: Call) -> Expr:
 def _extreme(primitive: str) -> Callable[[Call], Expr]:
     def build(call: Call) -> Expr:
         value = kinds.typed_like(call.args[0], DOUBLE)
-        typed = Field("", value.field.datatype, value.field.arraysize, value.field.xtype)
+        typed = type(value.field)("", value.field.datatype, value.field.arraysize, value.field.xtype)
         return _aggregate(call, primitive, same_quantity(value.field, typed), value)
 
     return build
@@ -46,7 +46,8 @@ def _mean(call: Call) -> Expr:
 def _sum(call: Call) -> Expr:
     (value,) = call.args
     is_whole = kind(value) is Kind.INTEGER
-    field = replace(LONG if is_whole else DOUBLE, unit=value.field.unit, ucd=secondary(value.field.ucd))
+    typed = kinds.integer_field([value]) if is_whole else DOUBLE
+    field = replace(typed, unit=value.field.unit, ucd=secondary(value.field.ucd))
     return _aggregate(call, "integer sum" if is_whole else "sum", field, value if is_whole else real(value))
 
 
@@ -74,6 +75,7 @@ def _histogram(call: Call) -> Expr:
     if count is None or not 1 <= count <= _MOST_BINS or call.distinct:
         remedy = f"Give a constant from 1 to {_MOST_BINS:,}."
         raise Fault(call.at, "ivo_histogram needs a fixed number of bins, and takes no DISTINCT.", remedy)
+    check_alike(call.context, call.at, (value, lower, upper), "compared")
     low, high = number(lower), number(upper)
     if low is not None and high is not None and low >= high:
         raise Fault(call.at, "the lower limit of a histogram must be below the upper one.", "Swap them.")
@@ -84,6 +86,7 @@ def _histogram(call: Call) -> Expr:
 
 def _normal_random(call: Call) -> Expr:
     """The Box-Muller transform."""
+    check_alike(call.context, call.at, call.args, "added")
     mean, sigma = map(real, call.args)
     gauss = op("gauss", DOUBLE, op("random", DOUBLE), op("random", DOUBLE))
     return op("+", replace(DOUBLE, unit=shared_unit(call.args)), mean, op("*", DOUBLE, sigma, gauss))

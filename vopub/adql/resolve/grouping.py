@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from vopub.adql import tree
+from vopub.adql import kinds, tree
 from vopub.adql.context import Context
 from vopub.adql.faults import Fault
 from vopub.adql.mismatches import spoken
@@ -25,7 +25,7 @@ class Grouping:
         for key in keys:
             # A plain column keeps its name, so that a subquery in the select list still finds it.
             is_plain = isinstance(key, Ref) and key.name in self._own
-            if all(output.value != key for output in self.select.outputs):
+            if not any(_is_one_value(output.value, key) for output in self.select.outputs):
                 name = key.name if isinstance(key, Ref) and is_plain else context.new_name("key")
                 self.select.outputs.append(Output(name, key))
         self.select.groups = len(self.select.outputs)
@@ -46,9 +46,34 @@ class Grouping:
         if isinstance(expr, Const):
             return expr
         for output in self.select.outputs:
-            if output.value == expr:
+            if _is_one_value(output.value, expr):
                 return Ref(output.name, expr.field)
         if isinstance(expr, Op) and expr.is_aggregate:
+            self._check_own(expr)
             self.select.outputs.append(Output(self._context.new_name("total"), expr))
             return self.select.outputs[-1].ref
+        for output in self.select.outputs:
+            key = output.value
+            if key == expr:
+                return Ref(output.name, expr.field)
+            # A comparison has taken these two apart, so get the part back from the key.
+            if isinstance(key, Op) and key.name == "flag" and key.args[0] == expr:
+                return kinds.test("=", output.ref, kinds.const(1))
+            if isinstance(key, Op) and key.name == "timestamp text" and key.args[0] == expr:
+                return kinds.op("instant", kinds.TIMESTAMP, output.ref)
         return None
+
+    def _check_own(self, aggregate: Op) -> None:
+        """SQL would give an aggregate of outer columns alone to the outer query, which is seldom meant."""
+        refs = tree.refs(aggregate)
+        if refs and not any(ref.name in self._own for ref in refs):
+            raise Fault(
+                refs[0].at,
+                f"{spoken(refs[0])} belongs to the outer query, so this subquery cannot aggregate it.",
+                "Name a column of the subquery's own tables, or move the aggregate out of it.",
+            )
+
+
+def _is_one_value(first: Expr, second: Expr) -> bool:
+    """Two draws of a random number differ, though they are written alike."""
+    return first is second or (first == second and not tree.is_random(first))

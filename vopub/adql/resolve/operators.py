@@ -7,12 +7,12 @@ from dataclasses import replace
 from vopub.adql import kinds
 from vopub.adql.context import Context
 from vopub.adql.faults import Fault
-from vopub.adql.functions.maths import remainder
+from vopub.adql.functions.maths import remainder, signed_as
 from vopub.adql.kinds import DOUBLE, LONG, NUMBERS, SHAPES, TEXTS, Kind, const, kind, op, real, test, widened
 from vopub.adql.mismatches import check_alike
 from vopub.adql.quantities import is_literal, same_quantity, shared_unit, unit_product
 from vopub.adql.tree import Const, Expr, Op
-from vopub.adql.unify import comparable
+from vopub.adql.unify import EXACT_INTEGERS, comparable
 from vopub.descriptor.fields import Field
 
 COMPARISONS = {
@@ -23,6 +23,7 @@ COMPARISONS = {
     ">": operator.gt,
     ">=": operator.ge,
 }
+_EQUALITIES = ("=", "<>", "IN")
 
 
 def _require(at: int, symbol: str, operands: Sequence[Expr], allowed: frozenset[Kind], remedy: str) -> None:
@@ -32,7 +33,7 @@ def _require(at: int, symbol: str, operands: Sequence[Expr], allowed: frozenset[
 
 
 def _is_integer(expr: Expr) -> bool:
-    return kind(expr) in (Kind.INTEGER, Kind.NULL) and not (isinstance(expr, Op) and expr.name == "whole")
+    return kind(expr) in (Kind.INTEGER, Kind.NULL) and not isinstance(expr.field, kinds.Whole)
 
 
 def arithmetic(context: Context, at: int, symbol: str, left: Expr, right: Expr) -> Expr:
@@ -40,7 +41,7 @@ def arithmetic(context: Context, at: int, symbol: str, left: Expr, right: Expr) 
     remedy = "It takes numbers. Join strings with ||, or convert with CAST(x AS DOUBLE PRECISION)."
     _require(at, symbol, (left, right), NUMBERS, remedy)
     if symbol == "%":
-        return remainder(left, right)
+        return remainder(context, at, left, right)
     if symbol in "+-":
         check_alike(context, at, (left, right), "added" if symbol == "+" else "subtracted")
         unit = shared_unit((left, right))
@@ -67,8 +68,7 @@ def signed(at: int, symbol: str, operand: Expr) -> Expr:
         return operand
     if isinstance(operand, Const) and isinstance(operand.value, int | float) and not operand.field.unit:
         return const(-operand.value)
-    wide = widened(operand, "long") if _is_integer(operand) else real(operand)
-    return op("negative", Field("", wide.field.datatype, unit=operand.field.unit), wide)
+    return signed_as("negative", operand)
 
 
 def concatenation(at: int, parts: Sequence[Expr]) -> Expr:
@@ -94,11 +94,22 @@ def subscript(at: int, array: Expr, index: Expr) -> Expr:
 
 def comparison(context: Context, at: int, symbol: str, operands: Sequence[Expr]) -> Expr:
     """For the six comparisons, BETWEEN and IN."""
-    if symbol not in ("=", "<>", "IN"):
+    if symbol not in _EQUALITIES:
         _require(at, symbol, operands, NUMBERS | TEXTS | {Kind.BOOLEAN}, "It takes numbers, texts or times.")
     check_alike(context, at, operands, "compared")
-    operands = comparable(at, operands)
-    return (symbol in COMPARISONS and _without_flag(symbol, *operands)) or test(symbol, *operands)
+    values = comparable(at, operands)
+    if symbol in _EQUALITIES:
+        _check_lost_digits(context, at, operands, values)
+    return (symbol in COMPARISONS and _without_flag(symbol, *values)) or test(symbol, *values)
+
+
+def _check_lost_digits(context: Context, at: int, given: Sequence[Expr], values: Sequence[Expr]) -> None:
+    if any(part.field.datatype == "long" for part in given) and any(
+        isinstance(part, Const) and isinstance(part.value, float) and abs(part.value) >= EXACT_INTEGERS
+        for part in values
+    ):
+        message = "64-bit integers are compared as real numbers, which keep only 15 digits."
+        context.warn(at, message, "Write each number without a decimal point or an exponent.")
 
 
 def _without_flag(symbol: str, left: Expr, right: Expr) -> Expr | None:

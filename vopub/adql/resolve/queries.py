@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 
 from vopub.adql import kinds, syntax, tree
 from vopub.adql.context import Context
 from vopub.adql.faults import Fault, shortened
 from vopub.adql.lexer import not_a_name
 from vopub.adql.mismatches import check_alike
-from vopub.adql.quantities import same_unit, unopposed
+from vopub.adql.quantities import same_unit, secondary, unopposed
 from vopub.adql.resolve.expressions import Expressions
 from vopub.adql.resolve.grouping import Grouping, has_aggregate
 from vopub.adql.resolve.naming import suggested_name
@@ -92,6 +92,7 @@ class Queries:
             values, typed = common(node.at, values, f"the values of column {index + 1} of {node.operator}")
             unit = given[0].unit
             agree = not (unit and given[-1].unit) or same_unit(unit, given[-1].unit)
+            is_one_quantity = secondary(given[0].ucd) == unopposed([secondary(side.ucd) for side in given])
             field = replace(
                 given[0],
                 name=pair[0].value.field.name,
@@ -99,9 +100,12 @@ class Queries:
                 arraysize=typed.arraysize,
                 xtype=typed.xtype,
                 unit=unit if agree else None,
+                ucd=given[0].ucd if is_one_quantity else None,
                 coosys=unopposed([side.coosys for side in given]),
                 timesys=unopposed([side.timesys for side in given]),
             )
+            if isinstance(typed, kinds.Whole):
+                field = kinds.Whole(**{part.name: getattr(field, part.name) for part in fields(field)})
             for output, value in zip(pair, values, strict=True):
                 output.value = kinds.described(value, field)
         return tree.SetOp(node.operator + " ALL" * node.keeps_duplicates, left, right)
@@ -132,10 +136,11 @@ class Queries:
         ):
             grouping = Grouping(self._context, source, where, groups)
             select.source, select.where = grouping.select, having and grouping.from_groups(having)
+            selected = [next((o for o in outputs if o.value is key.value), None) for key in keys]
             for output in outputs:
                 output.value = grouping.from_groups(output.value)
-            for key in keys:
-                key.value = grouping.from_groups(key.value)
+            for key, same in zip(keys, selected, strict=True):
+                key.value = same.value if same else grouping.from_groups(key.value)
         select.order_by = _by_output(keys, select)
         own = {output.name for output in outputs}
         if node.distinct and any(getattr(key.value, "name", "") not in own for key in select.order_by):
@@ -199,7 +204,10 @@ def _by_position(node: syntax.Node, outputs: list[Output]) -> Expr | None:
 def _by_output(keys: list[tree.SortKey], select: Select) -> list[tree.SortKey]:
     """Sort by the output itself where there is one, so that it is computed once."""
     for key in keys:
-        key.value = next((output.ref for output in select.outputs if output.value == key.value), key.value)
+        # Of two RAND() that are selected, an alias or a position names one.
+        named = [output for output in select.outputs if output.value is key.value]
+        alike = named or [output for output in select.outputs if output.value == key.value]
+        key.value = alike[0].ref if alike else key.value
     return [key for key in keys if not isinstance(key.value, Const)]
 
 
