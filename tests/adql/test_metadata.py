@@ -71,6 +71,11 @@ def test_sides_of_a_union_that_disagree_leave_no_unit_or_epoch(db):
     assert (sep.unit, ra.unit, ra.coosys) == (None, "deg", None)
 
 
+def test_a_union_with_a_side_of_unknown_unit_has_no_unit(db):
+    scaled, constant = db.translate("SELECT ra, ra FROM t UNION SELECT ra * 3600, 0 FROM t").fields
+    assert (scaled.unit, constant.unit) == (None, "deg")
+
+
 def test_a_union_of_different_quantities_has_no_ucd(db):
     mixed, alike = db.translate("SELECT ra, ra FROM t UNION SELECT dec, ra FROM t").fields
     assert (mixed.ucd, alike.ucd) == (None, "pos.eq.ra;meta.main")

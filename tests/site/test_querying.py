@@ -1,6 +1,9 @@
 """What a site adds to a query: TAP_SCHEMA, the row limit, warnings and cancelling."""
 
+import warnings
+
 import pytest
+from synthetic import DESCRIPTOR, write_cases
 
 from vopub import QueryError, Site, SiteError
 from vopub.site.store import Store
@@ -52,3 +55,19 @@ def test_a_query_can_be_cancelled_before_it_runs(publication):
 def test_a_site_that_does_not_exist_says_how_to_make_one(tmp_path):
     with pytest.raises(SiteError, match="vopub import"):
         Site(tmp_path / "absent").query("SELECT * FROM s.t")
+
+
+def test_positions_with_an_epoch_for_each_row_warn_when_taken_for_one_epoch(tmp_path):
+    site = Site(tmp_path / "site")
+    site.import_(write_cases(tmp_path / "s"))
+    dated = DESCRIPTOR.replace("epoch: J1991.25", "epoch_column: year_").replace("name: s\n", "name: d\n")
+    dated += "      - {name: year_, expression: 1990 + id, unit: yr, ucd: time.epoch, description: Epoch}\n"
+    site.import_(write_cases(tmp_path / "d", dated))
+    match = "SELECT a.id FROM d.t AS a JOIN s.t AS b ON DISTANCE({}, POINT(b.ra, b.dec)) < 0.01"
+    moved = "ivo_epoch_prop_pos(a.ra, a.dec, 0, 0, 0, 0, {}, 1991.25)"
+    with pytest.warns(UserWarning, match=r"(?s)each row's year_.*year_, 1991.25\)"):
+        site.query(match.format("POINT(a.ra, a.dec)"))
+    with pytest.warns(UserWarning, match="Write year_ as the seventh"):
+        site.query(match.format(moved.format(2000)))
+    with warnings.catch_warnings(action="error"):
+        assert len(site.query(match.format(moved.format("a.year_")))) == 5

@@ -77,6 +77,14 @@ def check_same_system(context: Context, at: int, first: CooSys, second: CooSys, 
             f"Move those at {first.epoch} with "
             f"ivo_epoch_prop_pos(ra, dec, parallax, pmra, pmdec, 0, {years[0]:.7g}, {years[1]:.7g}).",
         )
+    for varying, year in ((first, years[1]), (second, years[0])):
+        if varying.epoch_column and year is not None:
+            context.warn(
+                at,
+                f"positions at each row's {varying.epoch_column} and at J{year:.7g} are {action} unmoved.",
+                "Move the former with "
+                f"ivo_epoch_prop_pos(ra, dec, parallax, pmra, pmdec, 0, {varying.epoch_column}, {year:.7g}).",
+            )
 
 
 def check_unit(context: Context, at: int, expr: Expr, wanted: str, function: str) -> None:

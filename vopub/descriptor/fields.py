@@ -12,11 +12,15 @@ Datatype = Literal[
 
 @dataclass(frozen=True)
 class CooSys:
-    """The frame and epoch of a position (VOTable section 3.4). `frame` is an IVOA refframe term."""
+    """The frame and epoch of a position (VOTable section 3.4). `frame` is an IVOA refframe term.
+
+    `epoch_column` has each row's epoch where there is no single one. A VOTable cannot say that.
+    """
 
     frame: str
     equinox: str | None = None
     epoch: str | None = None
+    epoch_column: str | None = None
 
 
 @dataclass(frozen=True)

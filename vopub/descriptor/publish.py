@@ -89,7 +89,8 @@ def column_field(table: Table, column: Column, non_ascii: bool = False) -> Field
 def _coosys(table: Table, column: Column) -> CooSys | None:
     astrometry = table.astrometry
     if astrometry and column.name in astrometry.columns:
-        return CooSys(astrometry.frame, "J2000" if astrometry.frame == "FK5" else None, astrometry.epoch)
+        equinox = "J2000" if astrometry.frame == "FK5" else None
+        return CooSys(astrometry.frame, equinox, astrometry.epoch, astrometry.epoch_column)
     for system in table.coordinates:
         if column.name in system.columns:
             return CooSys(system.frame, system.equinox, system.epoch)

@@ -9,7 +9,7 @@ import io
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import cast
+from typing import Any, cast
 
 import pyarrow as pa
 from lxml import etree
@@ -73,8 +73,8 @@ def _parsed(content: bytes) -> Element:
         remove_pis=True,
     )
     root = etree.fromstring(content, parser)
-    dtd = root.getroottree().docinfo.internalDTD
-    if (dtd is not None and dtd.entities()) or next(root.iter(etree.Entity), None) is not None:  # type: ignore[attr-defined,call-overload]
+    dtd: Any = root.getroottree().docinfo.internalDTD
+    if (dtd is not None and dtd.entities()) or next(root.iter(cast(Any, etree.Entity)), None) is not None:
         raise ValueError("it uses XML entities, which are not expanded")
     if etree.QName(root).localname != "VOTABLE":
         raise ValueError("its root element is not VOTABLE")

@@ -149,11 +149,11 @@ def from_astropy(table: "Table") -> WholeTable:
 
 
 def _astropy_column(name: str, column: Any) -> tuple[Field, pa.Array]:
-    if not isinstance(column, np.ndarray):
+    if not issubclass(type(column), np.ndarray):
         raise TypeError(f"it is a {type(column).__name__}")
     meta, unit = column.info.meta or {}, getattr(column, "unit", None)
     coosys, timesys = meta.get("coosys"), meta.get("timesys")
-    details = {
+    details: dict[str, Any] = {
         "unit": (vounit_spelling(str(unit)) or None) if unit else None,
         "description": column.info.description or "",
         "coosys": coosys and coordinate_system(coosys["frame"], coosys.get("equinox"), coosys.get("epoch")),

@@ -122,7 +122,7 @@ class ExpressionEvaluator:
 
     def values(self, name: str, batch: pa.RecordBatch) -> pa.Array:
         expressions, field = self._expressions, self._expressions.fields[name]
-        given = batch.select(expressions.needs[name] or [0])
+        given = batch.select(expressions.needs[name] or batch.schema.names[:1])
         values = self._runner.column(expressions.translations[name].sql, given)
         try:
             values = values.cast(arrow_type(field), safe=field.datatype not in ("float", "double"))

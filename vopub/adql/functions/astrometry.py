@@ -51,9 +51,13 @@ def _propagated(call: Call) -> Expr:
     if coosys and is_misdated:
         message = f"{call.name} starts from {given:g}, but these positions are at the epoch {coosys.epoch}."
         call.context.warn(call.at, message, f"Write {own:.7g} as the seventh argument.")
+    elif coosys and coosys.epoch_column and given is not None:
+        is_misdated = True
+        message = f"{call.name} starts from {given:g}, but each of these positions has an epoch of its own."
+        call.context.warn(call.at, message, f"Write {coosys.epoch_column} as the seventh argument.")
     year = number(end)
     epoch = f"J{float(year)}" if year is not None and 0 < year < 1e15 and not is_misdated else None
-    field = replace(kinds.POINT, coosys=coosys and replace(coosys, epoch=epoch))
+    field = replace(kinds.POINT, coosys=coosys and replace(coosys, epoch=epoch, epoch_column=None))
     return kernel("propagate", field, *map(real, call.args))
 
 
@@ -67,7 +71,7 @@ def _transformed(call: Call) -> Expr:
         )
         call.context.warn(call.at, message, remedy)
     typed = {Kind.POINT: kinds.POINT, Kind.CIRCLE: kinds.CIRCLE}.get(kind(shape), kinds.POLYGON)
-    field = replace(typed, coosys=replace(target, epoch=own.epoch if own else None))
+    field = replace(typed, coosys=replace(own or target, frame=target.frame, equinox=target.equinox))
     return kernel("transform", field, const(source.frame), const(target.frame), real(shape))
 
 

@@ -9,7 +9,7 @@ from vopub.adql.context import Context
 from vopub.adql.faults import Fault, shortened
 from vopub.adql.lexer import not_a_name
 from vopub.adql.mismatches import check_alike
-from vopub.adql.quantities import same_unit, secondary, unopposed
+from vopub.adql.quantities import is_literal, same_unit, secondary, unopposed
 from vopub.adql.resolve.expressions import Expressions
 from vopub.adql.resolve.grouping import Grouping, has_aggregate
 from vopub.adql.resolve.naming import suggested_name
@@ -87,11 +87,14 @@ class Queries:
             raise Fault(node.at, message, "Select as many on each side, with NULL for a missing one.")
         for index, pair in enumerate(zip(left.outputs, right.outputs, strict=True)):
             values = [_untyped_if_null(side, index) for side in (left, right)]
+            is_constant = isinstance(right.source, Select) and is_literal(right.source.outputs[index].value)
             check_alike(self._context, node.at, values, "put into one column")
             given = [value.field for value in values if value.field is not kinds.UNTYPED] or [kinds.TEXT]
             values, typed = common(node.at, values, f"the values of column {index + 1} of {node.operator}")
             unit = given[0].unit
-            agree = not (unit and given[-1].unit) or same_unit(unit, given[-1].unit)
+            # Section 4.6 suggests the left side's unit, which would be wrong for `ra UNION ra * 3600`.
+            other = unit if is_constant else given[-1].unit
+            agree = bool(unit and other and same_unit(unit, other))
             is_one_quantity = secondary(given[0].ucd) == unopposed([secondary(side.ucd) for side in given])
             field = replace(
                 given[0],
