@@ -617,7 +617,7 @@ tables:
       - {columns: [hip], table: hipparcos.hip_main, description: The same star in the Hipparcos catalogue}
       - {columns: [note], table: notes3, description: The note on the star}
     columns:
-      - {name: fk6, label: FK6, bytes: 3-6, format: I4, ucd: meta.id;meta.main,
+      - {name: fk6, label: FK6, bytes: 3-6, format: I4, type: int, ucd: meta.id;meta.main,
          description: FK6 number of the star}
       - {name: hip, label: HIP, bytes: 10-15, format: I6, ucd: meta.id.cross,
          description: Hipparcos (HIP) number of the star}
@@ -736,11 +736,11 @@ examples:
 
   - title: Eclipsing binaries in Part III
     query: |
-      SELECT s.fk6, s.hip, s.ra, s.dec, s.vmag, t.eclipsing
+      SELECT s.fk6 AS fk6, s.hip, s.ra, s.dec, s.vmag, t.eclipsing
       FROM fk6.fk6_3 AS s
       JOIN fk6.tabnote3 AS t ON t.fk6 = s.fk6
       WHERE t.eclipsing IS NOT NULL
-      ORDER BY s.fk6
+      ORDER BY fk6
     expect: {rows: 13, first: {fk6: 2612}}
 
   - title: Stars of Part I whose notes mention a planet
@@ -749,5 +749,5 @@ examples:
       FROM fk6.fk6_1 AS s
       JOIN fk6.notes1 AS n ON n.note = s.note
       WHERE n.note_text LIKE '%planet%'
-      ORDER BY s.fk6
+      ORDER BY fk6
     expect: {rows: 3, first: {fk6: 1045}}

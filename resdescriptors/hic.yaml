@@ -339,7 +339,7 @@ examples:
       FROM hic.main AS m
       JOIN hic.annex1 AS a ON a.ccdm = m.ccdm
       WHERE m.vmag < 6 AND a.rho > 10
-      ORDER BY m.vmag, a.component
+      ORDER BY vmag, component
 
   - title: Parallaxes from the ground beside those from Hipparcos
     description: This needs the resource hipparcos.
@@ -349,4 +349,4 @@ examples:
       FROM hic.main AS m
       JOIN hipparcos.hip_main AS h ON h.hip = m.hic
       WHERE m.parallax_type = 'T' AND h.parallax > 100
-      ORDER BY h.parallax DESC
+      ORDER BY hipparcos_parallax DESC

@@ -185,7 +185,7 @@ examples:
       FROM refstars.star_ids AS i
       JOIN refstars.star_pos AS p ON p.star_key = i.star_key
       WHERE i.star_name IS NOT NULL AND p.mag IS NOT NULL
-      ORDER BY p.mag
+      ORDER BY mag
 
   - title: Designations of the stars within two degrees of the Pleiades
     query: |
@@ -193,7 +193,7 @@ examples:
       FROM refstars.star_pos AS p
       JOIN refstars.star_ids AS i ON i.star_key = p.star_key
       WHERE 1 = CONTAINS(POINT(p.ra, p.dec), CIRCLE(56.75, 24.12, 2))
-      ORDER BY p.mag
+      ORDER BY mag
 
   - title: Reference stars that consist of several components
     query: |
@@ -217,4 +217,4 @@ examples:
       FROM refstars.star_ids AS i
       JOIN hipparcos.hip_main AS h ON h.hip = i.hip
       WHERE i.star_name IS NOT NULL AND h.parallax > 0
-      ORDER BY h.parallax DESC
+      ORDER BY distance_pc

@@ -85,7 +85,8 @@ def hipparcos_fk6_site(shared, hipparcos_site, tmp_path_factory):
     """A site with the real Hipparcos and FK6 catalogues. Tests must not change it."""
     from vopub import Site
 
-    site = Site(shutil.copytree(hipparcos_site, tmp_path_factory.mktemp("hipparcos_fk6") / "site"))
+    site = Site(tmp_path_factory.mktemp("hipparcos_fk6"))
+    shutil.copytree(hipparcos_site / "store", site.path / "store")
     site.import_("fk6", data=shared / "data/fk6")
     return site.path
 

@@ -1,6 +1,6 @@
 """Publish astronomical catalogues to the Virtual Observatory.
 
-The names in `__all__` and `vopub.adql.parse` are public. Everything else may change.
+The names in `__all__`, `vopub.adql.parse` and `vopub.testing` are public. The rest may change.
 """
 
 from typing import TYPE_CHECKING
@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from vopub.errors import DataError, DescriptorError, Problem, QueryError, SiteError, VopubError
 
 if TYPE_CHECKING:
+    from vopub.service.app import create_app
     from vopub.site.api import Site, check
     from vopub.site.reports import ExampleReport, Report, Resource
 
@@ -23,15 +24,17 @@ __all__ = [
     "SiteError",
     "VopubError",
     "check",
+    "create_app",
 ]
 
 # These load on first use, since they bring in the engine and `vopub --help` must not wait for it.
 _LAZY_MODULES = {
-    "Site": "api",
-    "check": "api",
-    "ExampleReport": "reports",
-    "Report": "reports",
-    "Resource": "reports",
+    "Site": "site.api",
+    "check": "site.api",
+    "create_app": "service.app",
+    "ExampleReport": "site.reports",
+    "Report": "site.reports",
+    "Resource": "site.reports",
 }
 
 if not TYPE_CHECKING:  # Type checkers would otherwise accept any misspelt name.
@@ -42,7 +45,7 @@ if not TYPE_CHECKING:  # Type checkers would otherwise accept any misspelt name.
         if name == "__version__":
             return import_module("importlib.metadata").version("vopub")
         if name in _LAZY_MODULES:
-            return getattr(import_module(f"vopub.site.{_LAZY_MODULES[name]}"), name)
+            return getattr(import_module(f"vopub.{_LAZY_MODULES[name]}"), name)
         raise AttributeError(f"module 'vopub' has no attribute {name!r}")
 
     def __dir__() -> list[str]:

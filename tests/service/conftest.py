@@ -1,5 +1,10 @@
+import shutil
+import threading
+
 import pytest
 from serving import served
+
+from vopub.site.query import Query
 
 
 @pytest.fixture(scope="session")
@@ -12,3 +17,27 @@ def cases_url(cases_site):
 def hipparcos_url(hipparcos_site):
     with served(hipparcos_site) as url:
         yield url
+
+
+@pytest.fixture
+def site(cases_site, tmp_path):
+    """A copy of the site with `s.t`, with no jobs, which a test may change."""
+    shutil.copytree(cases_site / "store", tmp_path / "site/store")
+    return tmp_path / "site"
+
+
+@pytest.fixture
+def called(monkeypatch):
+    """Return a function that gives an event, set whenever the named method of Query is entered."""
+
+    def watch(name):
+        event, method = threading.Event(), getattr(Query, name)
+
+        def noting(query):
+            event.set()
+            return method(query)
+
+        monkeypatch.setattr(Query, name, noting)
+        return event
+
+    return watch

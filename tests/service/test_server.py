@@ -4,7 +4,7 @@ from urllib.parse import urlsplit
 import pytest
 
 from vopub.errors import SiteError
-from vopub.service.server import serve
+from vopub.service.processes import serve
 
 
 def test_a_port_that_is_taken_is_a_clear_error(cases_site, cases_url):

@@ -1,41 +1,15 @@
 """Large, slow and failing results, and clients that leave."""
 
-import socket
-import threading
-from contextlib import contextmanager
-from urllib.parse import urlencode, urlsplit
-
 import pytest
 import requests
 from lxml import etree
-from serving import served
+from serving import ENDLESS_ROWS, ENDLESS_SUM, asking, served
 
 from vopub.errors import QueryError
 from vopub.formats.stream import TableStream
-from vopub.service.limits import Limits
 from vopub.site.query import Query
 
-PAIRS = "hipparcos.hip_main AS a, hipparcos.hip_main AS b"
-ENDLESS_SUM = f"SELECT SUM(SIN(a.ra * b.dec + c.ra)) FROM {PAIRS}, hipparcos.hip_main AS c"
-ENDLESS_ROWS = f"SELECT a.hip, b.ra FROM {PAIRS}"
 MANY_ROWS = "SELECT hip, ra, dec FROM hipparcos.hip_main"
-
-
-@pytest.fixture
-def called(monkeypatch):
-    """Return a function that gives an event, set whenever the named method of Query is entered."""
-
-    def watch(name):
-        event, method = threading.Event(), getattr(Query, name)
-
-        def noting(query):
-            event.set()
-            return method(query)
-
-        monkeypatch.setattr(Query, name, noting)
-        return event
-
-    return watch
 
 
 @pytest.fixture
@@ -55,16 +29,6 @@ def failing_late(monkeypatch):
     monkeypatch.setattr(Query, "run", run_and_fail)
 
 
-@contextmanager
-def asking(url, adql):
-    """Send a query on a bare socket, and hang up at the end of the block."""
-    address = urlsplit(url)
-    target = "/tap/sync?" + urlencode({"LANG": "ADQL", "QUERY": adql, "MAXREC": 10**8})
-    with socket.create_connection((address.hostname, address.port), timeout=60) as connection:
-        connection.sendall(f"GET {target} HTTP/1.1\r\nHost: {address.netloc}\r\n\r\n".encode())
-        yield connection
-
-
 def sync(url, adql, output="votable"):
     return requests.get(f"{url}/sync", {"LANG": "ADQL", "QUERY": adql, "FORMAT": output}, timeout=60)
 
@@ -82,7 +46,7 @@ def test_a_small_result_is_sent_with_its_length(cases_url):
 
 def test_a_query_is_stopped_when_its_client_leaves_before_the_first_row(hipparcos_site, called):
     started, closed = called("run"), called("close")
-    with served(hipparcos_site, Limits(query_threads=1)) as url:
+    with served(hipparcos_site, running_queries=2) as url:
         with asking(url, ENDLESS_SUM):
             assert started.wait(30)
             assert not closed.is_set()
@@ -90,9 +54,9 @@ def test_a_query_is_stopped_when_its_client_leaves_before_the_first_row(hipparco
         assert sync(url, "SELECT TOP 1 hip FROM hipparcos.hip_main").ok
 
 
-def test_a_query_is_closed_when_its_client_leaves_in_mid_stream(hipparcos_url, called):
+def test_a_query_is_closed_when_its_client_leaves_in_mid_stream(cases_url, called):
     closed = called("close")
-    with asking(hipparcos_url, ENDLESS_ROWS) as connection:
+    with asking(cases_url, ENDLESS_ROWS) as connection:
         assert connection.recv(100).startswith(b"HTTP/1.1 200")
         assert not closed.is_set()
     assert closed.wait(30)

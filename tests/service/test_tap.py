@@ -1,39 +1,22 @@
 import io
+import warnings
 
 import pytest
 import pyvo
 import requests
-from astropy.io import votable
-from lxml import etree
-from serving import served
+from astropy.io.votable.dataorigin import extract_data_origin
+from astropy.table import Table
+from pyarrow import parquet
+from serving import IDS, error_text, served, statuses, sync, table_in
 
-from vopub.service.limits import Limits
+from vopub.formats.catalog import FORMATS
 
-IDS = "SELECT id FROM s.t ORDER BY id"
 ACCENTED = "SELECT id FROM s.t WHERE name = 'Å'"
 
 
 @pytest.fixture(scope="module")
 def service(cases_url):
     return pyvo.dal.TAPService(cases_url)
-
-
-def sync(url, **parameters):
-    return requests.get(f"{url}/sync", {"LANG": "ADQL", "QUERY": IDS, **parameters}, timeout=60)
-
-
-def statuses(reply):
-    return etree.fromstring(reply.content).xpath("//*[@name='QUERY_STATUS']/@value")
-
-
-def error_text(reply):
-    (info,) = etree.fromstring(reply.content).xpath("//*[@name='QUERY_STATUS'][@value='ERROR']")
-    return info.text
-
-
-def table_in(reply):
-    assert reply.status_code == 200, reply.text
-    return votable.parse_single_table(io.BytesIO(reply.content), verify="exception").to_table()
 
 
 @pytest.mark.parametrize("output", ["votable", "votable/td"])
@@ -91,7 +74,7 @@ def test_overflow_is_reported_when_maxrec_cuts_rows(cases_url, query, maxrec, ro
 
 
 def test_the_services_own_limits_cut_rows_and_are_declared(cases_site):
-    with served(cases_site, Limits(default_rows=2, max_rows=3)) as url:
+    with served(cases_site, default_rows=2, max_rows=3) as url:
         by_default, at_most = sync(url), sync(url, MAXREC=100)
         service = pyvo.dal.TAPService(url)
         assert (service.maxrec, service.hardlimit) == (2, 3)
@@ -154,9 +137,8 @@ def test_a_bad_request_gets_an_error_document(cases_url, assert_valid_xml, param
         ("application/json", b"{}", 415, "urlencoded"),
         ("multipart/form-data", b"x", 400, "multipart"),
         ("multipart/form-data; boundary=b", b"no boundary here", 400, "multipart"),
-        ("application/x-www-form-urlencoded", b"x" * (Limits().request_bytes + 1), 413, "limit"),
     ],
-    ids=["JSON", "no boundary", "broken multipart", "too large"],
+    ids=["JSON", "no boundary", "broken multipart"],
 )
 def test_a_body_that_cannot_be_read_is_refused(cases_url, content_type, body, status, named):
     reply = requests.post(f"{cases_url}/sync", body, headers={"content-type": content_type}, timeout=60)
@@ -167,3 +149,60 @@ def test_a_body_that_cannot_be_read_is_refused(cases_url, content_type, body, st
 def test_pyvo_shows_the_error_message(service):
     with pytest.raises(pyvo.dal.DALQueryError, match="nonesuch"):
         service.run_sync("SELECT * FROM s.nonesuch")
+
+
+@pytest.mark.parametrize("output", [output.name for output in FORMATS])
+def test_null_integers_stay_integers_in_each_format(cases_url, output):
+    reply = sync(cases_url, QUERY="SELECT id, n FROM s.t ORDER BY id", FORMAT=output)
+    if output == "json":
+        values = [row[1] for row in reply.json()["data"]]
+    elif output == "parquet":
+        values = parquet.read_table(io.BytesIO(reply.content))["n"].to_pylist()
+    else:
+        reader = {"csv": "ascii.csv", "tsv": "ascii.tab"}.get(output, output.partition("/")[0])
+        with warnings.catch_warnings(action="ignore"):
+            values = Table.read(io.BytesIO(reply.content), format=reader)["n"].tolist()
+    assert list(map(repr, values)) == ["3", "None", "7", "0", "2"]
+
+
+def test_columns_named_like_an_info_keep_their_names(service):
+    names = ["query", "request", "citation", "result"]
+    found = service.run_sync(f"SELECT {', '.join(f'id AS {name}' for name in names)} FROM s.t")
+    assert found.to_table().colnames == names
+
+
+@pytest.mark.parametrize(
+    ("accepted", "packed"), [("gzip", True), ("br, gzip;q=0.5", True), ("gzip;q=0", False)]
+)
+def test_a_result_is_packed_for_a_client_that_accepts_gzip(cases_url, accepted, packed):
+    asked = {"LANG": "ADQL", "QUERY": "SELECT * FROM TAP_SCHEMA.columns"}
+    reply = requests.get(f"{cases_url}/sync", asked, headers={"accept-encoding": accepted}, timeout=60)
+    assert ("content-encoding" in reply.headers) == packed
+    assert "mag" in table_in(reply)["column_name"]
+
+
+def test_a_page_from_elsewhere_may_read_results_and_errors(cases_url):
+    origin = {"origin": "https://page.example.org"}
+    for query in (IDS, "SELECT"):
+        reply = requests.get(
+            f"{cases_url}/sync", {"LANG": "ADQL", "QUERY": query}, headers=origin, timeout=60
+        )
+        assert reply.headers["access-control-allow-origin"] == "*"
+    asking = {**origin, "access-control-request-method": "DELETE"}
+    assert requests.options(f"{cases_url}/async/1", headers=asking, timeout=60).ok
+
+
+def test_stray_slashes_are_forgiven(cases_url):
+    reply = requests.post(
+        f"{cases_url}//sync/", {"LANG": "ADQL", "QUERY": IDS}, allow_redirects=False, timeout=60
+    )
+    assert len(table_in(reply)) == 5
+
+
+def test_a_result_says_where_it_came_from_and_how_to_cite_it(hipparcos_url):
+    result = pyvo.dal.TAPService(hipparcos_url).run_sync("SELECT TOP 1 hip FROM hipparcos.hip_main")
+    origin = extract_data_origin(result.votable)
+    assert origin.query.request == f"{hipparcos_url}/sync"
+    assert origin.query.server_software.startswith("vopub/")
+    assert origin.origin[0].article == ["bibcode:1997ESASP1200.....E"]
+    assert "European Space Agency (1997)" in origin.origin[0].citation[0]

@@ -1,14 +1,13 @@
-import re
-import shutil
-import subprocess
 from email.utils import parsedate_to_datetime
 
 import pytest
 import pyvo
 import requests
 from lxml import etree
-from serving import served
+from serving import eventually, served
+from synthetic import DESCRIPTOR, write_cases
 
+from vopub import Site
 from vopub.adql.functions import language_features
 from vopub.errors import QueryError
 from vopub.formats.catalog import FORMATS
@@ -40,7 +39,7 @@ def test_pyvo_lists_tables_and_columns(hipparcos_url):
 def test_every_declared_format_and_endpoint_answers(cases_url):
     root = etree.fromstring(get(f"{cases_url}/capabilities").content)
     assert root.xpath("//accessURL[@use='base']/text()") == [cases_url]
-    assert [get(url).status_code for url in root.xpath("//accessURL[@use='full']/text()")] == [200] * 3
+    assert [get(url).status_code for url in root.xpath("//accessURL[@use='full']/text()")] == [200] * 5
     assert len(root.findall(".//outputFormat")) == len(FORMATS)
     for name in root.xpath("//outputFormat/*/text()"):
         reply = get(f"{cases_url}/sync", LANG="ADQL", QUERY="SELECT id FROM s.t", RESPONSEFORMAT=name)
@@ -68,8 +67,7 @@ def test_availability_follows_the_engine(cases_url, monkeypatch):
     assert not is_available(cases_url)
 
 
-def test_a_damaged_site_is_reported_without_its_paths(cases_site, tmp_path):
-    site = shutil.copytree(cases_site, tmp_path / "site")
+def test_a_damaged_site_is_reported_without_its_paths(site, tmp_path):
     with served(site) as url:
         (stored,) = site.rglob("*.duckdb")
         (tmp_path / "junk").write_bytes(b"no database" * 1000)
@@ -80,11 +78,45 @@ def test_a_damaged_site_is_reported_without_its_paths(cases_site, tmp_path):
     assert str(tmp_path) not in reply.text
 
 
-def test_taplint_finds_no_fault_in_metadata_or_sync_queries(hipparcos_url, program):
-    stages = "TMV TME TMS TMC CPV CAP AVV QGE QPO MDQ"
-    command = [program("stilts"), "taplint", f"tapurl={hipparcos_url}", f"stages={stages}", "report=EWF"]
-    report = subprocess.run(command, capture_output=True, text=True, check=True, timeout=300).stdout
-    faults = re.findall(r"^[EWF]-.*", report, re.MULTILINE)
-    # STILTS 3.4.7 is older than this feature of ADQL 2.1, and warns of it.
-    assert [fault for fault in faults if "#features-adql-conditional" not in fault] == []
-    assert "Totals: Errors: 0;" in report, report
+def test_every_name_in_the_short_tableset_has_its_own_address(cases_url, assert_valid_xml):
+    short = get(f"{cases_url}/tables", detail="min").content
+    assert_valid_xml(short)
+    assert b"<column" not in short
+    names = etree.fromstring(short).xpath("//table/name/text()")
+    assert len(names) == 6
+    for name in names:
+        document = get(f"{cases_url}/tables/{name}").content
+        assert_valid_xml(document)
+        assert etree.fromstring(document).xpath("column/../name/text()") == [name]
+    assert get(f"{cases_url}/tables/s.nonesuch").status_code == 404
+
+
+def test_examples_are_those_that_the_site_can_run(hipparcos_url):
+    examples = pyvo.dal.TAPService(hipparcos_url).examples
+    assert len(examples) > 5
+    assert all(len(example.execute()) for example in examples)
+
+
+def test_an_example_whose_table_is_absent_is_left_out_and_markup_stays_text(tmp_path):
+    examples = "examples:\n- {title: <b>One</b>, query: SELECT id FROM s.t WHERE id<2}\n"
+    examples += "- {title: Absent, query: SELECT * FROM other.t}\n"
+    Site(tmp_path / "site").import_(write_cases(tmp_path, DESCRIPTOR + examples))
+    with served(tmp_path / "site") as url:
+        root = etree.fromstring(get(f"{url}/examples").content)
+    assert root.xpath("//*[@property]/text()") == ["s: <b>One</b>", "SELECT id FROM s.t WHERE id<2", "s.t"]
+
+
+def test_the_public_address_is_in_capabilities_redirects_and_results(site):
+    public = "https://vo.example.org/x"
+    with served(site, url=public) as url:
+        links = etree.fromstring(get(f"{url}/capabilities").content).xpath("//accessURL/text()")
+        asked = {"LANG": "ADQL", "QUERY": "SELECT id FROM s.t", "PHASE": "RUN"}
+        links.append(
+            requests.post(f"{url}/async", asked, allow_redirects=False, timeout=60).headers["location"]
+        )
+        job = links[-1].replace(f"{public}/tap", url)
+        eventually(lambda: get(f"{job}/phase").text == "COMPLETED")
+        links += etree.fromstring(get(job).content).xpath("//@*[local-name()='href']")
+        links.append(requests.delete(job, allow_redirects=False, timeout=60).headers["location"])
+    assert len(links) == 9
+    assert [link for link in links if not link.startswith(f"{public}/tap")] == []

@@ -89,6 +89,7 @@ def query(
     *,
     uploads: Sequence[tuple[str, Path]] = (),
     explain: bool = False,
+    samp: bool = False,
     verbose: bool = False,
 ) -> None:
     from vopub.formats.readable import write_readable
@@ -100,6 +101,12 @@ def query(
             tell(f"Notice: {warning}")
         if explain:
             say(prepared.explain())
+            return
+        if samp:
+            from vopub.cli.samp import viewers
+
+            with viewers() as listening:
+                tell(f"Sent to {', '.join(listening.send(prepared.run()))}.")
             return
         chunks = (output.write if output else write_readable)(prepared.run())
         if file and str(file) != "-":
@@ -151,8 +158,10 @@ def _show_example(example: ExampleResult) -> None:
         say(f"{'':<9}{line}")
 
 
-def serve(site: Path, host: str, port: int, on_ready: Callable[[str], None] = lambda url: None) -> None:
-    from vopub.service import server
+def serve(
+    site: Path, host: str, port: int, on_ready: Callable[[str], None] = lambda url: None, workers: int = 1
+) -> None:
+    from vopub.service import processes
 
     def announce(url: str) -> None:
         say(f"Serving TAP at {url}/tap")
@@ -161,7 +170,7 @@ def serve(site: Path, host: str, port: int, on_ready: Callable[[str], None] = la
 
     _show_log()
     try:
-        server.serve(site, host, port, announce)
+        processes.serve(site, host, port, announce, workers, _show_log)
     except KeyboardInterrupt:
         tell("Stopped.")
 

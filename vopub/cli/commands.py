@@ -149,15 +149,18 @@ def query(
     explain: Annotated[
         bool, Option("--explain", help="Show the SQL and its use of the sky index, and do not run it.")
     ] = False,
+    samp: Annotated[bool, Option("--samp", help="Send the result to a running TOPCAT instead.")] = False,
     verbose: Annotated[bool, Option("--verbose", help="Show the engine's log.")] = False,
     site: SiteOption = DEFAULT_SITE,
 ) -> None:
     """Run an ADQL query on the site."""
+    if samp and (format or output or explain):
+        raise typer.BadParameter("--samp does not go with --format, -o or --explain.")
     chosen = _format(format) if format is not None else format_for_suffix(output or "")
     uploads = [_upload(text) for text in upload or ()]
     from vopub.cli import actions
 
-    actions.query(site, adql, chosen, output, uploads=uploads, explain=explain, verbose=verbose)
+    actions.query(site, adql, chosen, output, uploads=uploads, explain=explain, samp=samp, verbose=verbose)
 
 
 @app.command()
@@ -208,15 +211,16 @@ def serve(
     data: DataOption = None,
     host: Annotated[str, Option("--host", metavar="H", help="The address to listen on.")] = LOOPBACK,
     port: PortOption = DEFAULT_PORT,
+    workers: Annotated[int, Option("--workers", metavar="N", min=1, help="The number of processes.")] = 1,
     site: SiteOption = DEFAULT_SITE,
 ) -> None:
-    """Serve the site over TAP until interrupted."""
+    """Serve the site over TAP and cone search until interrupted."""
     if data and not sources:
         raise typer.BadParameter("--data needs a SOURCE to import.")
     from vopub.cli import actions
 
     actions.import_unless_published(site, sources or [], data)
-    actions.serve(site, host, port)
+    actions.serve(site, host, port, workers=workers)
 
 
 @app.command("list")

@@ -140,7 +140,7 @@ def _blank(annotation: Any) -> Any:
 
 
 def _subject(path: KeyPath) -> str:
-    return next((f'"{step}"' for step in reversed(path) if isinstance(step, str)), "a descriptor")
+    return next((f'"{step}"' for step in reversed(path) if isinstance(step, str)), "the document")
 
 
 def _shown(given: Any) -> str:

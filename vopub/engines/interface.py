@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from datetime import datetime
+from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
 import pyarrow as pa
@@ -21,6 +22,15 @@ class Upload:
 
     table: PublishedTable
     rows: pa.Table
+
+
+@dataclass(frozen=True)
+class Budget:
+    """What the queries of a service may use together. The numbers are named as in the site's settings."""
+
+    memory_mb: int
+    spill_mb: int
+    spill_folder: Path
 
 
 class Execution(Protocol):
@@ -74,7 +84,7 @@ class Engine(Protocol):
     def version(self) -> Hashable:
         """A value that changes with each import and removal. It is cheap enough for every request."""
 
-    def snapshot(self) -> Snapshot: ...
+    def snapshot(self, budget: Budget | None = None) -> Snapshot: ...
 
     def names(self) -> list[str]:
         """The resources in lower case, including any that cannot be read."""

@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from vopub.descriptor.fields import Field
-from vopub.formats.cells import Numbers, Shape, null_mask, offsets_of, text_buffers
+from vopub.formats.cells import Numbers, Shape, null_mask, offsets_of, padded, text_buffers
 from vopub.formats.votable_cells import marked_elements, text_cells
 
 # A part of every row: a numpy array if its width is fixed, and an Arrow binary array if it varies.
@@ -81,22 +81,11 @@ def _array_pieces(field: Field, column: pa.Array, marker: int | None) -> Iterato
 
 def _cell_pieces(shape: Shape, items: Numbers, lengths: Numbers, padding: float) -> Iterator[Piece]:
     if not shape.variable:
-        yield _padded(items, lengths, shape.block, padding).reshape(-1, shape.block)
+        yield padded(items, lengths, shape.block, padding).reshape(-1, shape.block)
         return
     yield lengths.astype(np.int32)
     big_endian = items.astype(items.dtype.newbyteorder(">"), copy=False)
     yield _binary(big_endian, offsets_of(lengths * items.itemsize))
-
-
-def _padded(items: Numbers, lengths: Numbers, width: int, padding: float) -> Numbers:
-    """The items of all cells, with each cell filled up to the width."""
-    total = width * len(lengths)
-    if total == len(items):
-        return items
-    padded = np.full(total, padding, items.dtype)
-    shifts = offsets_of(width - lengths)[:-1]
-    padded[np.arange(len(items)) + np.repeat(shifts, lengths)] = items
-    return padded
 
 
 def _side_by_side(columns: list[Numbers]) -> pa.Array:

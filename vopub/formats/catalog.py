@@ -55,6 +55,16 @@ FORMATS = (
         suffixes=(".csv",),
         writer="vopub.formats.csv:write_csv",
     ),
+    OutputFormat("tsv", "text/tab-separated-values", (), (".tsv",), "vopub.formats.tsv:write_tsv"),
+    OutputFormat("fits", "application/fits", (), (".fits", ".fit"), "vopub.formats.fits:write_fits"),
+    OutputFormat(
+        name="parquet",
+        media_type="application/vnd.apache.parquet",
+        aliases=("voparquet",),
+        suffixes=(".parquet",),
+        writer="vopub.formats.parquet:write_parquet",
+    ),
+    OutputFormat("json", "application/json", (), (".json",), "vopub.formats.json:write_json"),
 )
 
 

@@ -51,6 +51,17 @@ def offsets_of(lengths: Numbers) -> Numbers:
     return np.concatenate([[0], np.cumsum(lengths)]).astype(np.int32)
 
 
+def padded(items: Numbers, lengths: Numbers, width: int, padding: float) -> Numbers:
+    """The items of all cells, with each cell filled up to the width."""
+    total = width * len(lengths)
+    if total == len(items):
+        return items
+    filled = np.full(total, padding, items.dtype)
+    shifts = offsets_of(width - lengths)[:-1]
+    filled[np.arange(len(items)) + np.repeat(shifts, lengths)] = items
+    return filled
+
+
 def array_cells(field: Field, column: pa.Array) -> tuple[pa.Array, Numbers]:
     """The elements of an array column and how many each row has, which must fit the arraysize."""
     lengths = pc.list_value_length(column).fill_null(0).to_numpy()

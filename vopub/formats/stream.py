@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Self
 
 import pyarrow as pa
@@ -27,6 +28,8 @@ class TableStream:
 
     `is_result` tells the answer to a query from an exported table. With `report_errors`, a format that
     has a place for a late error writes it there, as a TAP reply must; otherwise the error propagates.
+    A format that needs all rows first keeps them in `spool_folder`. `spool_limit` is the most bytes that it
+    may keep, with the error to raise beyond them.
     """
 
     def __init__(
@@ -49,6 +52,8 @@ class TableStream:
         self.is_result = is_result
         self.report_errors = report_errors
         self.overflowed = False
+        self.spool_folder: Path | None = None
+        self.spool_limit: tuple[int, VopubError] | None = None
         self._source = self._limited(batches)
         self._read_ahead: list[pa.RecordBatch] = []
         self._error_ahead: VopubError | None = None

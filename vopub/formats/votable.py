@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import pybase64
 from lxml import etree
 
+from vopub.descriptor.fields import Field
 from vopub.errors import VopubError
 from vopub.formats import binary2, tabledata
 from vopub.formats.stream import Info, TableStream
 from vopub.formats.votable_cells import null_markers
 from vopub.formats.votable_header import SystemIds, field_element, info_element, system_elements, system_ids
-from vopub.markup import Element, element
+from vopub.markup import Element, add_texts, element
 
 _START = (
     b'<?xml version="1.0" encoding="UTF-8"?>\n'
@@ -46,6 +47,16 @@ def write_tables(streams: Iterable[TableStream]) -> Iterator[bytes]:
 def error_document(message: str) -> bytes:
     """The reply to a request that failed (DALI 1.1 section 4.4.2)."""
     return _START + _RESOURCE + _status("ERROR", message) + _END
+
+
+def metadata_document(stream: TableStream, fields: Sequence[Field]) -> bytes:
+    """A table with no DATA, for a format that carries its metadata as a VOTable. The rows have been read."""
+    ids = system_ids([stream])
+    table = element("TABLE", name=stream.name)
+    add_texts(table, DESCRIPTION=stream.description)
+    table.extend([field_element(field, ids, None) for field in fields])
+    content = _serialised([*map(info_element, stream.infos), *system_elements(ids), table])
+    return _START + _RESOURCE + content + (_status("OVERFLOW") if stream.overflowed else b"") + _END
 
 
 def _document(streams: Sequence[TableStream], form: _Serialisation, is_result: bool) -> Iterator[bytes]:

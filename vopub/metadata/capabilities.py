@@ -8,12 +8,14 @@ from lxml import etree
 
 from vopub.adql.functions import Feature, language_features
 
-ADQL_VERSIONS = ("2.0", "2.1")
+# TOPCAT chooses the first.
+ADQL_VERSIONS = ("2.1", "2.0")
 
 NAMESPACES = {
     "vosi": "http://www.ivoa.net/xml/VOSICapabilities/v1.0",
     "tr": "http://www.ivoa.net/xml/TAPRegExt/v1.0",
     "vs": "http://www.ivoa.net/xml/VODataService/v1.1",
+    "vr": "http://www.ivoa.net/xml/VOResource/v1.0",
     "xsi": "http://www.w3.org/2001/XMLSchema-instance",
 }
 XSI_TYPE = f"{{{NAMESPACES['xsi']}}}type"
@@ -22,6 +24,13 @@ XSI_TYPE = f"{{{NAMESPACES['xsi']}}}type"
 TAPREGEXT = "ivo://ivoa.net/std/TAPRegExt"
 # They take a feature that is newer than they are for an error, unless it is in lower case.
 NEWER_FEATURES = ("features-adql-conditional",)
+
+_VOSI_ENDPOINTS = {
+    "capabilities": "capabilities",
+    "availability": "availability",
+    "tables": "tables",
+    "tables-1.1": "tables",
+}
 
 
 @dataclass(frozen=True)
@@ -39,14 +48,20 @@ class TapService:
     formats: Sequence[DeclaredFormat]
     default_rows: int
     max_rows: int
+    upload_bytes: int
+    job_seconds: int
+    retention_seconds: int
 
 
 def capabilities_document(service: TapService) -> bytes:
     root = etree.Element(f"{{{NAMESPACES['vosi']}}}capabilities", nsmap=NAMESPACES)
     _add_tap(root, service)
-    for endpoint in ("capabilities", "availability", "tables"):
-        capability = etree.SubElement(root, "capability", standardID=f"ivo://ivoa.net/std/VOSI#{endpoint}")
+    for key, endpoint in _VOSI_ENDPOINTS.items():
+        capability = etree.SubElement(root, "capability", standardID=f"ivo://ivoa.net/std/VOSI#{key}")
         _add_interface(capability, f"{service.url}/{endpoint}", use="full")
+    examples = etree.SubElement(root, "capability", standardID="ivo://ivoa.net/std/DALI#examples")
+    interface = etree.SubElement(examples, "interface", {XSI_TYPE: "vr:WebBrowser"})
+    etree.SubElement(interface, "accessURL", use="full").text = f"{service.url}/examples"
     return etree.tostring(root, xml_declaration=True, encoding="UTF-8", pretty_print=True)
 
 
@@ -58,9 +73,18 @@ def _add_tap(parent: etree._Element, service: TapService) -> None:
     _add_language(capability)
     for output in service.formats:
         _add_format(capability, output)
-    limit = etree.SubElement(capability, "outputLimit")
-    etree.SubElement(limit, "default", unit="row").text = str(service.default_rows)
-    etree.SubElement(limit, "hard", unit="row").text = str(service.max_rows)
+    for method in ("inline", "http", "https"):
+        etree.SubElement(capability, "uploadMethod", {"ivo-id": f"{TAPREGEXT}#upload-{method}"})
+    _add_limit(capability, "retentionPeriod", service.retention_seconds, service.retention_seconds)
+    _add_limit(capability, "executionDuration", service.job_seconds, service.job_seconds)
+    _add_limit(capability, "outputLimit", service.default_rows, service.max_rows, unit="row")
+    _add_limit(capability, "uploadLimit", service.upload_bytes, service.upload_bytes, unit="byte")
+
+
+def _add_limit(capability: etree._Element, tag: str, default: int, hard: int, **unit: str) -> None:
+    limit = etree.SubElement(capability, tag)
+    etree.SubElement(limit, "default", unit).text = str(default)
+    etree.SubElement(limit, "hard", unit).text = str(hard)
 
 
 def _add_interface(capability: etree._Element, url: str, *, use: str) -> etree._Element:

@@ -16,27 +16,39 @@ _NAMESPACES = {
 }
 
 
-def tableset_document(schemas: Sequence[PublishedSchema], *, include_tap_schema: bool = True) -> bytes:
+def tableset_document(
+    schemas: Sequence[PublishedSchema], *, include_tap_schema: bool = True, with_columns: bool = True
+) -> bytes:
     listed = with_tap_schema(schemas) if include_tap_schema else with_published_links(schemas)
-    root = etree.Element(f"{{{_NAMESPACES['vosi']}}}tableset", nsmap=_NAMESPACES)
-    root.extend([_schema(schema) for schema in listed])
+    return _document("tableset", [_schema(schema, with_columns) for schema in listed])
+
+
+def table_document(table: PublishedTable) -> bytes:
+    node = _table(table, with_columns=True)
+    return _document("table", list(node), type=str(node.get("type")))
+
+
+def _document(tag: str, children: list[Element], **attributes: str) -> bytes:
+    root = etree.Element(f"{{{_NAMESPACES['vosi']}}}{tag}", attributes, nsmap=_NAMESPACES)
+    root.extend(children)
     return etree.tostring(root, xml_declaration=True, encoding="UTF-8", pretty_print=True)
 
 
-def _schema(schema: PublishedSchema) -> Element:
+def _schema(schema: PublishedSchema, with_columns: bool) -> Element:
     node = element("schema")
     description = schema.description or schema.title
     add_texts(node, name=as_typed(schema.name), title=schema.title, description=description)
-    node.extend([_table(table) for table in schema.tables])
+    node.extend([_table(table, with_columns) for table in schema.tables])
     return node
 
 
-def _table(table: PublishedTable) -> Element:
+def _table(table: PublishedTable, with_columns: bool) -> Element:
     node = element("table", type="base_table")
     rows = None if table.rows is None else str(table.rows)
     add_texts(node, name=table.qualified_name, description=table.description, nrows=rows)
-    node.extend([_column(field, table.key == (field.name,)) for field in table.fields])
-    node.extend([_foreign_key(link) for link in table.links])
+    if with_columns:
+        node.extend([_column(field, table.key == (field.name,)) for field in table.fields])
+        node.extend([_foreign_key(link) for link in table.links])
     return node
 
 

@@ -1,38 +1,82 @@
 """The ASGI application: which URL reaches which handler."""
 
-from collections.abc import AsyncIterator
-from concurrent.futures import ThreadPoolExecutor
+import asyncio
+import os
+import re
+from collections.abc import AsyncIterator, Callable, Sequence
 from contextlib import asynccontextmanager
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from starlette.applications import Starlette
+from starlette.middleware import Middleware
+from starlette.middleware.cors import CORSMiddleware
 from starlette.routing import Route
+from starlette.types import ASGIApp, Receive, Scope, Send
 
-from vopub.service import tap, vosi
+from vopub.service import scs, tap, uws, vosi
+from vopub.service.compression import Compression
 from vopub.service.context import Context
-from vopub.service.limits import Limits
 from vopub.service.replies import exception_handlers
-from vopub.site.store import Store
+from vopub.service.request_log import RequestLog
+from vopub.site.publication import GuestTable
+from vopub.site.settings import Settings, load_settings
+
+_ROUTES: list[tuple[str, str, Callable[..., Any]]] = [
+    ("GET POST", "/tap/sync", tap.sync),
+    ("GET", "/tap/async", uws.list_jobs),
+    ("POST", "/tap/async", uws.create_job),
+    ("GET", "/tap/async/{job}", uws.show_job),
+    ("POST DELETE", "/tap/async/{job}", uws.delete_job),
+    ("GET", "/tap/async/{job}/{part:path}", uws.show_part),
+    ("POST", "/tap/async/{job}/{part:path}", uws.change_part),
+    ("GET", "/tap/tables", vosi.tables),
+    ("GET", "/tap/tables/{name:path}", vosi.table),
+    ("GET", "/tap/capabilities", vosi.capabilities),
+    ("GET", "/tap/availability", vosi.availability),
+    ("GET", "/tap/examples", tap.examples),
+    ("GET POST", "/scs/{name}", scs.search),
+]
 
 
-def create_app(site: str | Path, limits: Limits | None = None) -> Starlette:
-    """Build the service of a site. Raises SiteError if the site cannot be read."""
-    limits = limits or Limits()
-    store = Store(Path(site))
-    store.current()
-    workers = ThreadPoolExecutor(limits.query_threads, thread_name_prefix="query")
-    context = Context(store, limits, workers)
+def create_app(site: str | os.PathLike[str] | None = None) -> ASGIApp:
+    """The service of a site, for any ASGI server. Raises SiteError if the site cannot be read.
 
-    @asynccontextmanager
-    async def lifespan(app: Starlette) -> AsyncIterator[None]:
-        yield
-        workers.shutdown(wait=False, cancel_futures=True)
+    By default the site is the one that the environment variable VOPUB_SITE names, or ./vopub-site.
+    """
+    path = Path(site or os.environ.get("VOPUB_SITE") or "vopub-site")
+    return Service(path, load_settings(path))
 
-    routes = [
-        Route("/tap/sync", partial(tap.sync, context), methods=["GET", "POST"], name="sync"),
-        Route("/tap/tables", partial(vosi.tables, context), name="tables"),
-        Route("/tap/capabilities", partial(vosi.capabilities, context), name="capabilities"),
-        Route("/tap/availability", partial(vosi.availability, context), name="availability"),
-    ]
-    return Starlette(routes=routes, exception_handlers=exception_handlers(), lifespan=lifespan)
+
+class Service:
+    """Its threads start with the server, or with the first request where it is mounted in another app."""
+
+    def __init__(self, site: Path, settings: Settings, guests: Sequence[GuestTable] = ()) -> None:
+        self.context = context = Context(site.absolute(), settings, guests)
+
+        @asynccontextmanager
+        async def lifespan(app: Starlette) -> AsyncIterator[None]:
+            context.start()
+            yield
+            await asyncio.to_thread(context.stop)
+
+        self._app = Starlette(
+            routes=[
+                Route(path, partial(act, context), methods=verbs.split()) for verbs, path, act in _ROUTES
+            ],
+            middleware=[
+                Middleware(RequestLog, site.absolute() / "logs", settings.limits.log_days),
+                Middleware(CORSMiddleware, ["*"], ["GET", "POST", "DELETE"], ["*"], expose_headers=["*"]),
+                Middleware(Compression),
+            ],
+            exception_handlers=exception_handlers(),
+            lifespan=lifespan,
+        )
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] == "http":
+            self.context.start()
+            # Clients join URLs carelessly, and a redirect would lose a POST and the public address.
+            scope = {**scope, "path": re.sub("/+", "/", scope["path"]).rstrip("/") or "/"}
+        await self._app(scope, receive, send)

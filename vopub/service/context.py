@@ -1,16 +1,55 @@
 """What the handlers of one application share."""
 
-from concurrent.futures import Executor
-from dataclasses import dataclass
+import threading
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
-from vopub.service.limits import Limits
+from starlette.requests import Request
+
+from vopub.engines.interface import Budget
+from vopub.service.admission import Admission
+from vopub.service.execution import Executor
+from vopub.service.jobs.runner import JobRunner
+from vopub.service.jobs.store import JobStore
+from vopub.service.workspace import Workspace
+from vopub.site.publication import GuestTable
+from vopub.site.settings import Settings
 from vopub.site.store import Store
 
 
-@dataclass(frozen=True)
 class Context:
-    """`query_workers` run queries and nothing else, so that busy ones leave the VOSI endpoints free."""
+    """`query_threads` run queries and nothing else, so that busy ones leave the other endpoints free."""
 
-    store: Store
-    limits: Limits
-    query_workers: Executor
+    def __init__(self, site: Path, settings: Settings, guests: Sequence[GuestTable]) -> None:
+        self.settings = settings
+        self.limits = limits = settings.limits
+        self.workspace = Workspace(site)
+        self.store = Store(site, Budget(limits.memory_mb, limits.spill_mb, self.workspace.folder), guests)
+        self.store.current()
+        self.executor = Executor(self.store, settings, self.workspace.folder)
+        self.admission = Admission(limits)
+        self.query_threads = ThreadPoolExecutor(limits.running_queries, thread_name_prefix="query")
+        self.jobs = JobStore(site / "jobs", limits)
+        self.runner = JobRunner(self.jobs, self.executor, self.workspace, limits)
+        self.stopping = threading.Event()
+        self._started = False
+
+    def start(self) -> None:
+        """Raises SiteError if jobs cannot be kept in the site."""
+        if not self._started:
+            self.workspace.open()
+            self.runner.start()
+            self._started = True
+
+    def stop(self) -> None:
+        self.stopping.set()
+        self.runner.stop()
+        self.query_threads.shutdown(wait=False, cancel_futures=True)
+        self.jobs.close()
+        self.workspace.close()
+
+    def url(self, request: Request) -> str:
+        """The site's address as clients see it, with no closing slash."""
+        root = f"{request.url.scheme}://{request.url.netloc}{request.scope.get('root_path', '')}"
+        return (self.settings.url or root).rstrip("/")

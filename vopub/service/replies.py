@@ -1,47 +1,68 @@
-"""The one place where an exception becomes a protocol reply (DALI 1.1 section 4.4.2)."""
+"""The one place where an exception becomes a protocol reply (DALI 1.1 section 4.4.2, UWS 1.1 section 2.2)."""
 
 import logging
 from collections.abc import Mapping
 from typing import Any
 
+from lxml import etree
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 
-from vopub.errors import QueryError, VopubError
+from vopub.errors import QueryError, SiteError, VopubError
 from vopub.formats.votable import error_document
+from vopub.markup import element
 
 logger = logging.getLogger("vopub.service")
 
 # The text of a site's fault names files on the server, so only the log gets it.
-SITE_FAULT = "The service cannot read its data. The reason is in its log."
+SITE_FAULT = "The service cannot read or write its files. The reason is in its log."
+OWN_FAULT = "The service failed through a fault of its own. The reason is in its log."
+VOTABLE = "application/x-votable+xml"
+
+
+class Busy(QueryError):
+    """The request may be sound, but a limit that all clients share has been reached."""
+
+
+class TooLarge(QueryError):
+    """More was uploaded than the limit allows."""
+
+
+class NotFound(QueryError):
+    """The address names nothing."""
+
+
+class Forbidden(QueryError):
+    """The job's phase does not allow the request."""
+
+
+_STATUSES: dict[type, int] = {Forbidden: 403, NotFound: 404, TooLarge: 413}
+
+
+def public_text(error: Exception) -> str:
+    """What a client may be told of a fault. The rest is logged."""
+    if isinstance(error, SiteError):
+        logger.error("%s", error)
+        return SITE_FAULT
+    if isinstance(error, VopubError):
+        return str(error)
+    logger.error("A query failed unexpectedly.", exc_info=error)
+    return OWN_FAULT
 
 
 def exception_handlers() -> dict[Any, Any]:
-    return {
-        QueryError: _bad_query,
-        VopubError: _site_fault,
-        HTTPException: _bad_http,
-        ClientDisconnect: _nobody_listens,
-        Exception: _bug,
-    }
+    return {VopubError: _fault, HTTPException: _bad_http, ClientDisconnect: _nobody_listens, Exception: _bug}
 
 
-def _error_reply(status: int, message: str, headers: Mapping[str, str] | None = None) -> Response:
-    return Response(error_document(message), status, headers, media_type="application/x-votable+xml")
-
-
-async def _bad_query(request: Request, error: QueryError) -> Response:
-    return _error_reply(400, str(error))
-
-
-async def _site_fault(request: Request, error: VopubError) -> Response:
-    logger.error("%s", error)
-    return _error_reply(503, SITE_FAULT)
+async def _fault(request: Request, error: VopubError) -> Response:
+    if isinstance(error, Busy | SiteError):
+        return _error_reply(request, 503, public_text(error), {"retry-after": "5"})
+    return _error_reply(request, _STATUSES.get(type(error), 400), str(error))
 
 
 async def _bad_http(request: Request, error: HTTPException) -> Response:
-    return _error_reply(error.status_code, error.detail, error.headers)
+    return _error_reply(request, error.status_code, error.detail, error.headers)
 
 
 async def _nobody_listens(request: Request, error: ClientDisconnect) -> Response:
@@ -50,4 +71,17 @@ async def _nobody_listens(request: Request, error: ClientDisconnect) -> Response
 
 async def _bug(request: Request, error: Exception) -> Response:
     """Starlette raises the exception again after this reply, so the server logs its traceback."""
-    return _error_reply(500, "The service failed through a fault of its own. The reason is in its log.")
+    return _error_reply(request, 500, OWN_FAULT)
+
+
+def _error_reply(
+    request: Request, status: int, message: str, headers: Mapping[str, str] | None = None
+) -> Response:
+    request.scope["vopub.error"] = message
+    document = error_document(message)
+    if request.scope.get("vopub.protocol") != "scs":
+        return Response(document, status, headers, media_type=VOTABLE)
+    # Simple Cone Search 1.03 section 2 has its own INFO, and its clients read no reply but a 200.
+    info = etree.tostring(element("INFO", name="Error", value=message), pretty_print=True)
+    document = document.replace(b"<RESOURCE", info + b"<RESOURCE", 1)
+    return Response(document, 200 if status == 400 else status, headers, media_type="text/xml")

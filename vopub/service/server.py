@@ -1,53 +1,89 @@
-"""Run the application on a socket."""
+"""Run the service on a socket, in this process."""
 
+import logging
 import os
 import socket
-from collections.abc import Callable
-from pathlib import Path
+import threading
+from asyncio import CancelledError
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from contextlib import contextmanager
 
 import uvicorn
-from starlette.types import ASGIApp
 
 from vopub.errors import SiteError
-from vopub.service.app import create_app
+from vopub.service.app import Service
 
-SHUTDOWN_GRACE_SECONDS = 3
+SHUTDOWN_GRACE_SECONDS = 5
 # Room for a long query in a GET request.
 MAX_HEADER_BYTES = 2**20
 
+# A reply is left unfinished, or cancelled at shutdown, on purpose. The request log has the reason.
+logging.getLogger("uvicorn.error").addFilter(
+    lambda record: (
+        "without completing response" not in str(record.msg)
+        and not (record.exc_info and record.exc_info[0] is CancelledError)
+    )
+)
+
 
 class Server(uvicorn.Server):
-    """A uvicorn server that tells `on_ready` its base URL, with no closing slash, once it listens."""
+    """A uvicorn server that calls `on_ready` once it answers. Raises SiteError if the site is unusable."""
 
-    def __init__(self, app: ASGIApp, host: str, port: int, on_ready: Callable[[str], None]) -> None:
+    def __init__(self, service: Service, on_ready: Callable[[], None]) -> None:
+        self._service = service
+        self._on_ready = on_ready
         config = uvicorn.Config(
-            app,
+            self._service,
             ws="none",
+            lifespan="off",
             log_level="warning",
             access_log=False,
             timeout_graceful_shutdown=SHUTDOWN_GRACE_SECONDS,
             h11_max_incomplete_event_size=MAX_HEADER_BYTES,
         )
         super().__init__(config)
-        self._listener = _listen(host, port)
-        self._url = _base_url(host, self._listener.getsockname()[1])
-        self._on_ready = on_ready
-
-    def run_until_stopped(self) -> None:
-        with self._listener:
-            self.run([self._listener])
 
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+        self._service.context.start()
         await super().startup(sockets)
-        self._on_ready(self._url)
+        self._on_ready()
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        self._service.context.stopping.set()
+        try:
+            await super().shutdown(sockets)
+        finally:
+            self._service.context.stop()
 
 
-def serve(site: Path, host: str, port: int, on_ready: Callable[[str], None]) -> None:
-    """Serve a site until the process is interrupted. Port 0 picks a free one."""
-    Server(create_app(site), host, port, on_ready).run_until_stopped()
+@contextmanager
+def serving_in_thread(service: Service) -> Iterator[str]:
+    """Yield the base URL of a server on a free loopback port."""
+    ready: Future[None] = Future()
+    server = Server(service, lambda: ready.set_result(None))
+
+    def run() -> None:
+        try:
+            server.run([listener])
+        except BaseException as error:
+            if ready.done():
+                raise
+            ready.set_exception(error)
+
+    with listen("127.0.0.1", 0) as listener:
+        url = base_url("127.0.0.1", listener.getsockname()[1])
+        thread = threading.Thread(target=run, name="vopub", daemon=True)
+        thread.start()
+        try:
+            ready.result()
+            yield url
+        finally:
+            server.should_exit = True
+            thread.join()
 
 
-def _listen(host: str, port: int) -> socket.socket:
+def listen(host: str, port: int) -> socket.socket:
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     # asyncio sets TCP_NODELAY only on sockets that name IPPROTO_TCP. Without it, a small reply on a
     # kept-alive connection waits for the client's delayed acknowledgement.
@@ -66,7 +102,7 @@ def _listen(host: str, port: int) -> socket.socket:
     return listener
 
 
-def _base_url(host: str, port: int) -> str:
+def base_url(host: str, port: int) -> str:
     # "Every interface" is an address to listen on, and not one that a client can use.
     host = {"": "127.0.0.1", "0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"

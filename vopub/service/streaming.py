@@ -1,125 +1,165 @@
-"""Send a query's result while it is computed, and stop the query when the client goes."""
+"""Send a query's result while it is computed, within the limits, and stop it when the client goes."""
 
 import asyncio
-import threading
-from collections.abc import Callable, Iterator
-from concurrent.futures import Executor
+from collections.abc import Awaitable, Callable
 from contextlib import ExitStack
+from typing import TypeAlias
 
+from starlette.requests import Request
 from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
-from vopub.errors import VopubError
+from vopub.errors import QueryError, VopubError
 from vopub.formats.catalog import OutputFormat
-from vopub.service.replies import logger
-from vopub.site.query import Query
+from vopub.service.bodies import BLOCK_BYTES, read_parameters
+from vopub.service.context import Context
+from vopub.service.dali import Parameters
+from vopub.service.execution import QueryRequest, ResultReader
+from vopub.service.replies import Busy, public_text
 
-BLOCK_BYTES = 256 * 1024
-CANCEL_INTERVAL_SECONDS = 0.05
+HEAVY_AFTER_SECONDS = 2
+
+Interpreter: TypeAlias = Callable[[Parameters], QueryRequest | Awaitable[QueryRequest]]
 
 
-class ResultReader:
-    """The blocking side: translates, runs and encodes a query, one block for each call of `read`.
+async def answer(context: Context, request: Request, interpret: Interpreter) -> Response:
+    """The reply to a synchronous query, which holds its slots until it has been sent."""
+    with ExitStack() as slots:
+        slots.enter_context(context.admission.slot("client_queries", client_address(request)))
+        slots.enter_context(context.admission.slot("running_queries"))
+        is_large = False
 
-    A small result takes a single call, which also closes the query, so it changes threads only once.
+        def on_large() -> None:
+            nonlocal is_large
+            if not is_large:
+                slots.enter_context(context.admission.slot("large_uploads"))
+            is_large = True
+
+        parameters = await read_parameters(request, context.limits, on_large)
+        request.scope["vopub.run_id"] = parameters.run_id()
+        interpreted = interpret(parameters)
+        asked = interpreted if isinstance(interpreted, QueryRequest) else await interpreted
+        request.scope["vopub.query"] = asked.adql
+        if asked.fetches:
+            on_large()
+        return _ResultResponse(context, ResultReader(context.executor, asked, streamed=True), slots.pop_all())
+
+
+def client_address(request: Request) -> str:
+    return request.client.host if request.client else ""
+
+
+def result_headers(output: OutputFormat) -> dict[str, str]:
+    return {
+        "content-type": output.media_type,
+        "content-disposition": f'inline; filename="result{output.suffixes[0]}"',
+    }
+
+
+class _ResultResponse(Response):
+    """The status line waits for the first block, so an early error is still an error reply.
+
+    A block is read only when the last one has been sent, so a slow client holds one block and no thread.
     """
 
-    def __init__(self, prepare: Callable[[], Query], output: OutputFormat) -> None:
-        self._prepare = prepare
-        self._output = output
-        self._query: Query | None = None
-        self._chunks: Iterator[bytes] | None = None
-        self._resources = ExitStack()
-        self._busy = threading.RLock()
-        self.finished = False
-
-    def read(self) -> bytes:
-        with self._busy:
-            try:
-                return self._read_block()
-            except BaseException:
-                self.close()
-                raise
-
-    def _read_block(self) -> bytes:
-        if self._chunks is None:
-            self._query = self._resources.enter_context(self._prepare())
-            stream = self._query.run()
-            stream.report_errors = True
-            self._chunks = self._output.write(stream)
-        parts, size = [], 0
-        for chunk in self._chunks:
-            parts.append(chunk)
-            size += len(chunk)
-            if size >= BLOCK_BYTES:
-                break
-        else:
-            self.close()
-        return b"".join(parts)
-
-    def cancel(self) -> None:
-        """Interrupt the engine, from any thread."""
-        if query := self._query:
-            query.cancel()
-
-    def close(self) -> None:
-        with self._busy:
-            self.finished = True
-            self._query = None
-            self._chunks = iter(())
-            self._resources.close()
-
-
-class ResultResponse(Response):
-    """Streams a result from worker threads.
-
-    The status line waits for the first block, so an early error is still an error reply. A block is read
-    only when the last one has been sent, so a slow client holds one block and no thread.
-    """
-
-    def __init__(self, reader: ResultReader, media_type: str, workers: Executor) -> None:
-        super().__init__(headers={"content-type": media_type})
+    def __init__(self, context: Context, reader: ResultReader, slots: ExitStack) -> None:
+        super().__init__(headers=result_headers(reader.asked.output))
         del self.headers["content-length"]
+        self._context = context
+        self._limits = context.limits
         self._reader = reader
-        self._workers = workers
+        self._slots = slots
+        self._seconds_left = float(context.limits.sync_seconds)
         self._client_gone = False
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         watcher = asyncio.create_task(self._cancel_when_client_goes(receive))
         try:
-            await self._send_result(send)
+            await self._send_result(scope, send)
         finally:
             watcher.cancel()
-            if not self._reader.finished:
-                self._reader.cancel()
-                await asyncio.shield(asyncio.to_thread(self._reader.close))
+            if self._reader.finished:
+                self._slots.close()
+            else:
+                # Translation cannot be interrupted, so the slots are held until the thread is free.
+                self._reader.cancel(QueryError("The query was cancelled."))
+                closing = asyncio.get_running_loop().run_in_executor(None, self._reader.close)
+                closing.add_done_callback(lambda _: self._slots.close())
 
-    async def _send_result(self, send: Send) -> None:
-        block = await self._read()
+    async def _send_result(self, scope: Scope, send: Send) -> None:
+        block = await self._first_block()
         if self._reader.finished:
             self.headers["content-length"] = str(len(block))
         await send({"type": "http.response.start", "status": 200, "headers": self.raw_headers})
-        while True:
-            await send({"type": "http.response.body", "body": block, "more_body": not self._reader.finished})
-            if self._reader.finished or self._client_gone:
-                return
-            try:
-                block = await self._read()
-            except VopubError as error:
-                # This format has no place for a late error. Leaving the reply unfinished makes the
-                # server break the connection, so that the client cannot take a part for the whole.
-                if not self._client_gone:
-                    logger.warning("A result was cut short: %s", error)
-                return
+        try:
+            while True:
+                await self._send_block(send, block)
+                if self._reader.finished or self._client_gone or scope["method"] == "HEAD":
+                    break
+                block = await self._next_block()
+        except VopubError as error:
+            # The format has no place for a late error. Leaving the reply unfinished makes the
+            # server break the connection, so that the client cannot take a part for the whole.
+            scope["vopub.error"] = public_text(error)
+            return
+        if not self._reader.finished:
+            await send({"type": "http.response.body"})
 
-    async def _read(self) -> bytes:
-        return await asyncio.get_running_loop().run_in_executor(self._workers, self._reader.read)
+    async def _send_block(self, send: Send, block: bytes) -> None:
+        for start in range(0, len(block) or 1, BLOCK_BYTES):
+            end = start + BLOCK_BYTES
+            if start:
+                await asyncio.sleep(0)  # Lets the server notice a lost connection.
+            more = end < len(block) or not self._reader.finished
+            try:
+                async with asyncio.timeout(self._limits.stall_seconds):
+                    await send({"type": "http.response.body", "body": block[start:end], "more_body": more})
+            except TimeoutError:
+                raise QueryError(
+                    f"The client read too slowly for {self._limits.named('stall_seconds')}."
+                ) from None
+
+    async def _first_block(self) -> bytes:
+        reading = self._start_reading()
+        if not await self._is_done_within(reading, HEAVY_AFTER_SECONDS) and self._seconds_left > 0:
+            try:
+                with self._context.admission.slot("heavy_queries"):
+                    await self._is_done_within(reading, self._seconds_left)
+            except Busy as refusal:
+                self._reader.cancel(refusal)
+                raise
+        if not reading.done():
+            self._reader.cancel(self._too_slow())
+            raise self._too_slow()
+        return reading.result()
+
+    async def _next_block(self) -> bytes:
+        reading = self._start_reading()
+        if not await self._is_done_within(reading, self._seconds_left):
+            self._reader.cancel(self._too_slow())
+        return await reading
+
+    def _start_reading(self) -> asyncio.Future[bytes]:
+        reading = asyncio.get_running_loop().run_in_executor(self._context.query_threads, self._reader.read)
+        # Nobody collects the error of a query that was given up, and asyncio would log that.
+        reading.add_done_callback(lambda done: done.cancelled() or done.exception())
+        return reading
+
+    async def _is_done_within(self, reading: asyncio.Future[bytes], seconds: float) -> bool:
+        now = asyncio.get_running_loop().time
+        start = now()
+        await asyncio.wait([reading], timeout=max(0, min(seconds, self._seconds_left)))
+        self._seconds_left -= now() - start
+        return reading.done()
+
+    def _too_slow(self) -> QueryError:
+        return QueryError(
+            f"The query ran for longer than {self._limits.named('sync_seconds')} allows.",
+            remedy=f"Run it as an asynchronous job, which has {self._limits.async_seconds} seconds.",
+        )
 
     async def _cancel_when_client_goes(self, receive: Receive) -> None:
         while (await receive())["type"] != "http.disconnect":
             pass
         self._client_gone = True
-        # The query may still be waiting for a thread, where an interruption would miss it.
-        while not self._reader.finished:
-            self._reader.cancel()
-            await asyncio.sleep(CANCEL_INTERVAL_SECONDS)
+        self._reader.cancel(QueryError("The client went away."))

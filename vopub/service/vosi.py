@@ -12,28 +12,46 @@ from vopub.errors import VopubError
 from vopub.formats.catalog import FORMATS
 from vopub.metadata.availability import availability_document
 from vopub.metadata.capabilities import DeclaredFormat, TapService, capabilities_document
-from vopub.metadata.tableset import tableset_document
+from vopub.metadata.tableset import table_document, tableset_document
+from vopub.service.bodies import url_parameters
 from vopub.service.context import Context
-from vopub.service.replies import SITE_FAULT, logger
+from vopub.service.replies import SITE_FAULT, NotFound, logger
 from vopub.site.publication import Publication
+from vopub.site.settings import MB, Limits
 
 
 def tables(context: Context, request: Request) -> Response:
     publication = context.store.current()
-    return _metadata_reply(tableset_document(publication.resources), publication)
+    with_columns = (url_parameters(request).single("DETAIL") or "").lower() != "min"
+    return _metadata_reply(tableset_document(publication.resources, with_columns=with_columns), publication)
+
+
+def table(context: Context, request: Request) -> Response:
+    publication = context.store.current()
+    found = publication.table(request.path_params["name"])
+    if found is None:
+        raise NotFound("There is no such table.", remedy="/tap/tables lists the tables.")
+    return _metadata_reply(table_document(found), publication)
 
 
 def capabilities(context: Context, request: Request) -> Response:
-    service = TapService(
-        url=str(request.url_for("capabilities")).removesuffix("/capabilities"),
+    service = tap_service(f"{context.url(request)}/tap", context.limits)
+    return _metadata_reply(capabilities_document(service), context.store.current())
+
+
+def tap_service(url: str, limits: Limits) -> TapService:
+    return TapService(
+        url=url,
         formats=[
             DeclaredFormat(output.media_type, (output.name, *output.aliases), output.ivo_id)
             for output in FORMATS
         ],
-        default_rows=context.limits.default_rows,
-        max_rows=context.limits.max_rows,
+        default_rows=limits.default_rows,
+        max_rows=limits.max_rows,
+        upload_bytes=limits.upload_mb * MB,
+        job_seconds=limits.async_seconds,
+        retention_seconds=limits.retention_seconds,
     )
-    return _metadata_reply(capabilities_document(service), context.store.current())
 
 
 def availability(context: Context, request: Request) -> Response:

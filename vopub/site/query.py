@@ -1,11 +1,13 @@
 """One query, from its translation to its last row."""
 
-import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Self
 
+import pyarrow as pa
+
 from vopub.engines.interface import Execution, Snapshot, Upload
+from vopub.errors import QueryError, VopubError
 from vopub.formats.stream import Info, TableStream
 from vopub.site.provenance import provenance
 
@@ -31,7 +33,7 @@ class Query:
         self._translation = translation
         self._max_rows = max_rows
         self._execution: Execution | None = None
-        self._cancelled = threading.Event()
+        self._stopped_by: VopubError | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -49,9 +51,9 @@ class Query:
     def run(self) -> TableStream:
         """Waits for the first rows, so that most faults are raised before any output is written."""
         self._execution = self._snapshot.execute(self._translation, self._uploads)
-        if self._cancelled.is_set():
+        if self._stopped_by:
             self._execution.cancel()
-        batches = self._execution.batches()
+        batches = self._batches(self._execution)
         first = [] if self._max_rows == 0 else list(islice(batches, 1))
         infos = [Info("query", self._adql)]
         infos += [Info("warning", warning.message, str(warning)) for warning in self.warnings]
@@ -60,9 +62,17 @@ class Query:
             self._translation.fields, chain(first, batches), infos=infos, max_rows=self._max_rows
         )
 
-    def cancel(self) -> None:
-        """Stop the query from any thread, even before it runs. Its reader gets a QueryError."""
-        self._cancelled.set()
+    def _batches(self, execution: Execution) -> Iterator[pa.RecordBatch]:
+        try:
+            yield from execution.batches()
+        except QueryError:
+            if self._stopped_by:
+                raise self._stopped_by from None
+            raise
+
+    def cancel(self, reason: VopubError | None = None) -> None:
+        """Stop the query from any thread, even before it runs. Its reader gets the first reason given."""
+        self._stopped_by = self._stopped_by or reason or QueryError("The query was cancelled.")
         if self._execution:
             self._execution.cancel()
 

@@ -10,9 +10,9 @@ from vopub.descriptor.model import Descriptor, Table
 from vopub.engines.interface import Engine
 from vopub.errors import DescriptorError, Problem, SiteError
 from vopub.names import is_plain, mended, nearest
+from vopub.site.settings import SETTINGS_FILE
 
 _SUFFIXES = (".yaml", ".yml")
-_SITE_SETTINGS = "vopub.yaml"
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,7 @@ def _descriptor_file(path: Path) -> Path | None:
 
 
 def _may_be_descriptor(file: Path) -> bool:
-    return file.suffix.lower() in _SUFFIXES and file.name != _SITE_SETTINGS and not file.name.startswith(".")
+    return file.suffix.lower() in _SUFFIXES and file.name != SETTINGS_FILE and not file.name.startswith(".")
 
 
 def renamed(source: Source, name: str) -> Source:

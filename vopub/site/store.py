@@ -2,21 +2,23 @@
 
 import os
 import threading
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from pathlib import Path
 
 from vopub.engines.duckdb.engine import DuckDBEngine
-from vopub.engines.interface import Engine
+from vopub.engines.interface import Budget, Engine
 from vopub.errors import SiteError
 from vopub.names import nearest
-from vopub.site.publication import Publication
+from vopub.site.publication import GuestTable, Publication
 from vopub.site.reports import Resource
 
 
 class Store:
     """Any number of threads may share one, and any number of processes may each have their own."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, budget: Budget | None = None, guests: Sequence[GuestTable] = ()) -> None:
+        self._budget = budget
+        self._guests = guests
         self.path = path.absolute()
         self.engine: Engine = DuckDBEngine(self.path / "store")
         self._latest: tuple[Hashable, Publication] | None = None
@@ -34,7 +36,7 @@ class Store:
                         place=str(self.path),
                         remedy="Make one with vopub import or vopub demo, or name another with --site.",
                     )
-                self._latest = version, Publication(self.engine.snapshot())
+                self._latest = version, Publication(self.engine.snapshot(self._budget), self._guests)
             return self._latest[1]
 
     def resources(self) -> list[Resource]:

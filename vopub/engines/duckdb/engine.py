@@ -10,6 +10,7 @@ import duckdb
 
 from vopub.engines.duckdb.resource_file import SUFFIX, ResourceFileWriter, resource_path, sync
 from vopub.engines.duckdb.snapshot import DuckDBSnapshot
+from vopub.engines.interface import Budget
 from vopub.engines.manifest import Manifest
 from vopub.errors import SiteError
 
@@ -29,12 +30,12 @@ class DuckDBEngine:
                 found.append((path.name, status.st_ino, status.st_mtime_ns, status.st_size))
         return tuple(found)
 
-    def snapshot(self) -> DuckDBSnapshot:
+    def snapshot(self, budget: Budget | None = None) -> DuckDBSnapshot:
         self._clear_litter()
         while True:
             before = self.version()
             try:
-                return DuckDBSnapshot(self._files(), self._modified())
+                return DuckDBSnapshot(self._files(), self._modified(), budget)
             except SiteError:
                 # A file may have been removed since the folder was listed.
                 if self.version() == before:

@@ -12,6 +12,7 @@ from vopub.descriptor.fields import Field
 from vopub.engines.duckdb.connection import INTERRUPT_INTERVAL_SECONDS, Connection, interruptibly
 from vopub.engines.duckdb.faults import query_error
 from vopub.engines.duckdb.tables import create_table
+from vopub.engines.interface import Budget
 from vopub.engines.results import conformed
 from vopub.errors import QueryError
 
@@ -27,7 +28,9 @@ class DuckDBExecution:
         sql: str,
         fields: Sequence[Field],
         uploads: Sequence[tuple[StoredTable, pa.Table]] = (),
+        budget: Budget | None = None,
     ) -> None:
+        self._budget = budget
         self._uploads = uploads
         self._parent: Connection | None = parent
         self._connection = parent.cursor()
@@ -48,7 +51,7 @@ class DuckDBExecution:
                 batch = None if self._cancelled else self._read()
             except (duckdb.Error, pa.ArrowException, OSError, MemoryError) as error:
                 if not self._cancelled:
-                    raise query_error(error, self._sql) from error
+                    raise query_error(error, self._sql, self._budget) from error
         # Also if the rows seemed to end: a part must never pass for the whole.
         if self._cancelled:
             raise QueryError("The query was cancelled.")

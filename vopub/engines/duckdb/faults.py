@@ -3,6 +3,7 @@
 import logging
 import re
 
+from vopub.engines.interface import Budget
 from vopub.errors import QueryError
 
 logger = logging.getLogger("vopub.engines")
@@ -11,6 +12,7 @@ logger = logging.getLogger("vopub.engines")
 _OWN_FAULT = re.compile(
     r"Invalid Input Error: (?:Python exception occurred[^:]*: \w+: )?vopub: (.*?)(?:\n\n.*)?", re.DOTALL
 )
+_SMALLER = "Select fewer rows or columns, or split the query into parts."
 _KNOWN_FAULTS = (
     (
         r"Out of Range Error: .*overflow",
@@ -45,8 +47,9 @@ _KNOWN_FAULTS = (
     (
         r"Out of Memory Error",
         "The query needs more memory than is available.",
-        "Select fewer rows or columns, or split the query into parts.",
+        _SMALLER,
     ),
+    (r"IO Error: .*No space left", "The disk is too full for the query's temporary files.", _SMALLER),
     (
         r"\w+ Error: Max expression depth",
         "The query is nested too deeply.",
@@ -55,10 +58,14 @@ _KNOWN_FAULTS = (
 )
 
 
-def query_error(error: Exception, sql: str) -> QueryError:
+def query_error(error: Exception, sql: str, budget: Budget | None = None) -> QueryError:
     text = "Out of Memory Error" if isinstance(error, MemoryError) else str(error)
     if own := _OWN_FAULT.fullmatch(text):
         return QueryError(own[1])
+    if budget and text.startswith("Out of Memory Error"):
+        name = "spill_mb" if "max_temp_directory_size" in text else "memory_mb"
+        limit = f"{name} = {getattr(budget, name)}"
+        return QueryError(f"The query needs more room than is left under the limit {limit}.", remedy=_SMALLER)
     for pattern, message, remedy in _KNOWN_FAULTS:
         if re.match(pattern, text, re.IGNORECASE):
             return QueryError(message, remedy=remedy)

@@ -12,12 +12,12 @@ import pyarrow as pa
 
 from vopub.adql.catalog import StoredTable
 from vopub.descriptor.fields import PublishedTable
-from vopub.engines.duckdb.connection import connect, lock_down
+from vopub.engines.duckdb.connection import Connection, connect, lock_down
 from vopub.engines.duckdb.execution import DuckDBExecution
 from vopub.engines.duckdb.kernels import register
 from vopub.engines.duckdb.resource_file import attach_resource, stored_tables
 from vopub.engines.duckdb.tables import create_table, scan_sql, stored_table
-from vopub.engines.interface import Upload
+from vopub.engines.interface import Budget, Upload
 from vopub.engines.manifest import Manifest
 
 if TYPE_CHECKING:
@@ -27,11 +27,14 @@ if TYPE_CHECKING:
 class DuckDBSnapshot:
     """It holds its files open, so it outlives their replacement. With none, it has only added tables."""
 
-    def __init__(self, files: Iterable[Path] = (), modified: datetime | None = None) -> None:
+    def __init__(
+        self, files: Iterable[Path] = (), modified: datetime | None = None, budget: Budget | None = None
+    ) -> None:
         self.modified = modified or datetime.now(UTC)
         self.manifests: list[Manifest] = []
         self.tables: list[StoredTable] = []
-        self._connection = connect(Path(tempfile.gettempdir(), f"vopub-spill-{uuid.uuid4().hex}"))
+        self._budget = budget
+        self._connection = _connect(budget)
         self._lock = threading.Lock()  # A connection serves one thread at a time.
         self._kernels: set[str] = set()
         for number, path in enumerate(files):
@@ -63,12 +66,21 @@ class DuckDBSnapshot:
                     self._kernels.add(kernel.name)
             given = zip(_temporary(uploads), uploads, strict=True)
             used = [(stored, upload.rows) for stored, upload in given if stored in translation.tables]
-            return DuckDBExecution(self._connection, translation.sql, translation.fields, used)
+            return DuckDBExecution(self._connection, translation.sql, translation.fields, used, self._budget)
 
     def scan(self, table: PublishedTable) -> DuckDBExecution:
         (stored,) = (found for found in self.tables if found.table.qualified_name == table.qualified_name)
         with self._lock:
             return DuckDBExecution(self._connection, scan_sql(stored), table.fields)
+
+
+def _connect(budget: Budget | None) -> Connection:
+    name = f"vopub-spill-{uuid.uuid4().hex}"
+    if budget is None:
+        return connect(Path(tempfile.gettempdir(), name))
+    connection = connect(budget.spill_folder / name, memory_limit=f"{budget.memory_mb}MB")
+    connection.execute(f"SET max_temp_directory_size = '{budget.spill_mb}MB'")
+    return connection
 
 
 def _temporary(uploads: Sequence[Upload]) -> list[StoredTable]:

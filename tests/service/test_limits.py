@@ -1,0 +1,104 @@
+"""Each limit refuses by name, and leaves the service answering."""
+
+import json
+import socket
+from urllib.parse import urlsplit
+
+import pytest
+import requests
+from serving import ENDLESS_ROWS, ENDLESS_SUM, asking, error_text, eventually, served, statuses, sync
+
+from vopub.formats.catalog import FORMATS
+from vopub.service import streaming
+
+FIVE = ", ".join(f"TAP_SCHEMA.columns AS {name}" for name in "abcde")
+
+
+def logged(site):
+    return [json.loads(line) for path in site.glob("logs/*") for line in path.read_text().splitlines()]
+
+
+@pytest.mark.parametrize("output", [output.name for output in FORMATS])
+def test_a_long_query_ends_with_the_limits_name_and_an_idle_engine(site, called, output):
+    closed = called("close")
+    with served(site, sync_seconds=1) as url:
+        assert "sync_seconds = 1" in error_text(sync(url, QUERY=ENDLESS_SUM, FORMAT=output))
+        assert closed.wait(30)
+
+
+def test_time_that_runs_out_in_mid_stream_is_stated_in_the_votable(site):
+    query = f"{ENDLESS_ROWS} WHERE RAND() < 0.02"
+    with served(site, sync_seconds=2) as url:
+        reply = sync(url, QUERY=query.replace("a.column_name, h.description", "a.std"), MAXREC=10**8)
+    assert statuses(reply) == ["OK", "ERROR"]
+    assert "sync_seconds = 2" in error_text(reply)
+
+
+@pytest.mark.parametrize(
+    ("query", "named"),
+    [
+        (f"SELECT ivo_string_agg(a.description, ' ') FROM {FIVE}", "memory_mb = 100"),
+        (f"SELECT a.description, RAND() AS r FROM {FIVE} ORDER BY r OFFSET 70000000", "spill_mb = 10"),
+    ],
+    ids=["memory", "spill"],
+)
+def test_a_query_that_needs_too_much_room_is_refused(site, query, named):
+    with served(site, memory_mb=100, spill_mb=10) as url:
+        assert named in error_text(sync(url, QUERY=query))
+        assert sync(url).ok
+
+
+@pytest.mark.parametrize("limit", ["running_queries", "client_queries"])
+def test_queries_beyond_the_limit_are_refused_until_one_ends(site, called, limit):
+    started = called("run")
+    with served(site, **{limit: 1}) as url:
+        with asking(url, ENDLESS_SUM):
+            assert started.wait(30)
+            refusal = sync(url)
+            assert (refusal.status_code, refusal.headers["retry-after"]) == (503, "5")
+            assert f"{limit} = 1" in error_text(refusal)
+            assert ">true<" in requests.get(f"{url}/availability", timeout=60).text
+        eventually(lambda: sync(url).ok)
+
+
+def test_heavy_queries_beyond_the_limit_are_refused_while_cones_go_on(site, monkeypatch, called):
+    monkeypatch.setattr(streaming, "HEAVY_AFTER_SECONDS", 1)
+    started = called("run")
+    with served(site, heavy_queries=1) as url, asking(url, ENDLESS_SUM):
+        assert started.wait(30)
+        assert "heavy_queries = 1" in error_text(sync(url, QUERY=ENDLESS_SUM))
+        cone = requests.get(url.replace("/tap", "/scs/s.t?RA=0&DEC=0&SR=1"), timeout=60)
+        assert statuses(cone) == ["OK"]
+
+
+def test_a_client_that_stops_reading_holds_a_buffer_and_is_dropped(site, called):
+    closed = called("close")
+    with served(site, stall_seconds=1) as url, asking(url, ENDLESS_ROWS):
+        assert closed.wait(30)
+        (entry,) = eventually(lambda: logged(site))
+    assert "stall_seconds = 1" in entry["error"]
+    assert entry["bytes"] < 50e6
+
+
+def test_a_client_that_stops_sending_is_dropped_and_frees_its_slot(site):
+    with served(site, stall_seconds=3, large_uploads=1) as url:
+        address = urlsplit(url)
+        with socket.create_connection((address.hostname, address.port), timeout=60) as slow:
+            slow.sendall(
+                b"POST /tap/sync HTTP/1.1\r\nHost: x\r\nContent-Length: 9000000\r\n\r\n" + b"x" * 2**21
+            )
+            large = {"LANG": "ADQL", "QUERY": "SELECT id FROM s.t", "padding": "x" * 2**20}
+            eventually(lambda: "large_uploads = 1" in requests.post(f"{url}/sync", large, timeout=60).text)
+            assert slow.recv(100).startswith(b"HTTP/1.1 408")
+        assert requests.post(f"{url}/sync", large, timeout=60).ok
+
+
+def test_the_log_has_each_request_but_no_jobs_key_and_drops_old_days(site):
+    (site / "logs").mkdir()
+    (site / "logs/requests-2001-01-01.jsonl").write_text("{}\n")
+    with served(site) as url:
+        sync(url, QUERY="SELECT\nnonesuch FROM s.t", RUNID="mine")
+        job = requests.post(f"{url}/async", timeout=60).url
+    failed, _, shown = logged(site)
+    assert (failed["status"], failed["run_id"], failed["query"]) == (400, "mine", "SELECT\nnonesuch FROM s.t")
+    assert shown["path"] == f"/tap/async/{job.rpartition('/')[2][:8]}..."

@@ -1,0 +1,70 @@
+"""STILTS, the engine of TOPCAT, as validator and as client."""
+
+import re
+import subprocess
+
+import pytest
+from astropy.table import Table
+from serving import served
+
+STAGES = "TMV TME TMS TMC CPV CAP AVV QGE QPO QAS UWS MDQ UPL EXA"
+# STILTS 3.4.7 is older than ADQL 2.1.
+OF_ITS_AGE = [
+    # It does not know the feature COALESCE.
+    "^W-CAP-CULF.*#features-adql-conditional",
+    # Its grammar takes no user-defined function, here ivo_epoch_prop_pos, as a point in DISTANCE.
+    r'^W-EXA-EXVL.*example fk6-1: +Encountered "\("',
+]
+SIRIUS = {"ra": [101.2885], "dec": [-16.7131]}
+
+
+@pytest.fixture(scope="module")
+def url(hipparcos_fk6_site):
+    with served(hipparcos_fk6_site) as url:
+        yield url
+
+
+@pytest.fixture
+def stilts(program):
+    def run(task, **parameters):
+        command = [program("stilts"), task, *(f"{name}={value}" for name, value in parameters.items())]
+        done = subprocess.run(command, capture_output=True, text=True, timeout=600)
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    return run
+
+
+def test_taplint_finds_no_fault(url, stilts):
+    report = stilts("taplint", tapurl=url, stages=STAGES, report="EWFS", truncate=1000)
+    faults = re.findall(r"^[EWF]-.*", report, re.MULTILINE)
+    assert [fault for fault in faults if not re.search("|".join(OF_ITS_AGE), fault)] == []
+    assert re.search("Totals: Errors: 0;.*Failures: 0", report), report
+
+
+@pytest.mark.parametrize("sync", ["true", "false"])
+def test_tapquery_uploads_and_reads(url, stilts, tmp_path, sync):
+    Table({"hip": [32349]}).write(tmp_path / "u.vot", format="votable")
+    adql = "SELECT vmag FROM TAP_UPLOAD.up1 JOIN hipparcos.hip_main USING (hip)"
+    upload = {"nupload": 1, "upload1": tmp_path / "u.vot"}
+    assert stilts("tapquery", tapurl=url, adql=adql, sync=sync, ofmt="csv", **upload).split() == [
+        "vmag",
+        "-1.44",
+    ]
+
+
+def test_tapskymatch_finds_sirius(url, stilts, tmp_path):
+    Table(SIRIUS).write(tmp_path / "u.vot", format="votable")
+    remote = {"tapurl": url, "taptable": "hipparcos.hip_main", "taplon": "ra", "taplat": "dec"}
+    local = {"in": tmp_path / "u.vot", "inlon": "ra", "inlat": "dec"}
+    found = stilts("tapskymatch", **remote, **local, sr=0.01, ocmd="keepcols hip", ofmt="csv")
+    assert found.split() == ["hip", "32349"]
+
+
+def test_cone_finds_sirius(url, stilts):
+    service = url.replace("/tap", "/scs/hipparcos.hip_main?")
+    where = {"lon": SIRIUS["ra"][0], "lat": SIRIUS["dec"][0], "radius": 0.01}
+    assert stilts("cone", serviceurl=service, **where, ocmd="keepcols hip", ofmt="csv").split() == [
+        "hip",
+        "32349",
+    ]

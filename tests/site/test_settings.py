@@ -1,0 +1,41 @@
+from pathlib import Path
+
+import pytest
+
+from vopub import SiteError
+from vopub.site.settings import Limits, Settings, load_settings
+
+
+def loaded(folder, text):
+    (folder / "vopub.yaml").write_text(text)
+    return load_settings(folder)
+
+
+@pytest.mark.parametrize("text", ["", "# nothing yet\n", "limits:\n"])
+def test_an_empty_file_gives_the_defaults(tmp_path, text):
+    assert loaded(tmp_path, text).limits.max_rows == Settings().limits.max_rows
+
+
+def test_what_is_given_replaces_its_default_alone(tmp_path):
+    settings = loaded(tmp_path, "url: https://vo.example.org/x/\nlimits: {sync_seconds: 5}")
+    assert (settings.limits.sync_seconds, settings.limits.upload_mb) == (5, Limits().upload_mb)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("limits:\n  sync_second: 5", r'(?s)vopub.yaml:2: .*Did you mean "sync_seconds"'),
+        ("limits: {max_rows: 0}", "vopub.yaml:1: .*max_rows"),
+        ("url: vo.example.org", "not an http or https address"),
+        ("format: 2\nnovelty: 1", r"(?s)format 2.*Upgrade"),
+    ],
+)
+def test_a_fault_is_reported_with_its_line(tmp_path, text, message):
+    with pytest.raises(SiteError, match=message):
+        loaded(tmp_path, text)
+
+
+def test_the_manual_has_every_limit_with_its_default_and_meaning():
+    page = (Path(__file__).parents[2] / "docs/deployment.md").read_text(encoding="utf-8")
+    for name, field in Limits.model_fields.items():
+        assert f"| `{name}` | {str(field.default).lower()} | {field.description} |" in page

@@ -1,0 +1,129 @@
+"""Read the parameters of an HTTP request, within the limits on its size and pace."""
+
+import asyncio
+from collections.abc import AsyncGenerator, Callable
+from contextlib import aclosing
+from urllib.parse import parse_qsl
+
+from starlette.datastructures import Headers
+from starlette.exceptions import HTTPException
+from starlette.formparsers import MultiPartException, MultiPartParser
+from starlette.requests import Request
+
+from vopub.errors import QueryError
+from vopub.service.dali import Given, Parameters
+from vopub.service.replies import TooLarge
+from vopub.site.settings import MB, Limits
+
+URLENCODED = "application/x-www-form-urlencoded"
+MULTIPART = "multipart/form-data"
+BLOCK_BYTES = 256_000
+_MOST_PARAMETERS = 1000
+
+
+def too_large(limits: Limits) -> TooLarge:
+    return TooLarge(
+        f"The request and its uploads are larger than {limits.named('upload_mb')} allows.",
+        remedy="Upload fewer rows or columns at a time.",
+    )
+
+
+def url_parameters(request: Request) -> Parameters:
+    return Parameters(_decoded(request.scope["query_string"]))
+
+
+async def read_parameters(request: Request, limits: Limits, on_large: Callable[[], None]) -> Parameters:
+    """From the URL and, for a POST, the body. `on_large` is called once that passes 1 MB."""
+    given = _decoded(request.scope["query_string"])
+    if request.method == "POST":
+        async with aclosing(_bounded_body(request, limits, on_large)) as body:
+            given += await _body_parameters(request, body)
+    return Parameters.of_request(given)
+
+
+async def _bounded_body(
+    request: Request, limits: Limits, on_large: Callable[[], None]
+) -> AsyncGenerator[bytes, None]:
+    declared = request.headers.get("content-length", "")
+    if declared.isdecimal() and int(declared) > limits.upload_mb * MB:
+        raise too_large(limits)
+    now = asyncio.get_running_loop().time
+    size, deadline = 0, now() + limits.stall_seconds
+    async with aclosing(request.stream()) as chunks:
+        while True:
+            try:
+                async with asyncio.timeout_at(deadline):
+                    chunk = await anext(chunks, None)
+            except TimeoutError:
+                message = f"The request arrived too slowly for {limits.named('stall_seconds')}."
+                raise HTTPException(408, message, {"connection": "close"}) from None
+            if chunk is None:
+                return
+            before, size = size, size + len(chunk)
+            if size > limits.upload_mb * MB:
+                raise too_large(limits)
+            if before <= MB < size:
+                on_large()
+            if size // BLOCK_BYTES > before // BLOCK_BYTES:
+                deadline = now() + limits.stall_seconds
+            yield chunk
+
+
+async def _body_parameters(request: Request, body: AsyncGenerator[bytes, None]) -> list[Given]:
+    media_type = request.headers.get("content-type", URLENCODED).partition(";")[0].strip().lower()
+    if media_type == MULTIPART:
+        return await _parts(_MultipartParser(request.headers, body))
+    content = b"".join([chunk async for chunk in body])
+    if content and media_type != URLENCODED:
+        raise HTTPException(415, f"Send the parameters as {URLENCODED} or {MULTIPART}.")
+    # Undoing escapes takes a second for 10 MB, which the event loop cannot spare.
+    return await asyncio.to_thread(_decoded, content) if len(content) > BLOCK_BYTES else _decoded(content)
+
+
+class _MultipartParser(MultiPartParser):
+    """Starlette silently takes what is not UTF-8 for Latin-1, and drops a last part that is cut short."""
+
+    def __init__(self, headers: Headers, body: AsyncGenerator[bytes, None]) -> None:
+        super().__init__(headers, body)
+        self.contents: list[bytearray] = []
+        self.complete = False
+
+    def on_part_begin(self) -> None:
+        super().on_part_begin()
+        self.contents.append(bytearray())
+
+    def on_part_data(self, data: bytes, start: int, end: int) -> None:
+        self.contents[-1] += data[start:end]
+
+    def on_end(self) -> None:
+        self.complete = True
+
+
+async def _parts(parser: _MultipartParser) -> list[Given]:
+    """The bytes of every part, since some clients give a file name even to a plain parameter."""
+    try:
+        form = await parser.parse()
+    except (MultiPartException, ValueError) as error:
+        raise QueryError(f"The multipart request cannot be read: {error}") from error
+    await form.close()
+    if not parser.complete:
+        raise QueryError("The multipart request is cut short.", remedy="End it with the closing boundary.")
+    return [
+        Given(name, bytes(content), not isinstance(value, str))
+        for (name, value), content in zip(form.multi_items(), parser.contents, strict=True)
+    ]
+
+
+def _decoded(encoded: bytes) -> list[Given]:
+    if encoded.count(b"&") > _MOST_PARAMETERS:
+        raise QueryError(
+            f"There are more than {_MOST_PARAMETERS} parameters.", remedy="Write & in a value as %26."
+        )
+    # Starlette takes unescaped bytes for Latin-1 and replaces broken escapes. Either would
+    # change a string in a query without a word, and so select other rows.
+    try:
+        return [Given(*pair) for pair in parse_qsl(encoded.decode(), errors="strict")]
+    except UnicodeDecodeError as error:
+        raise QueryError(
+            "The parameters are not UTF-8 text.", remedy="Encode them as UTF-8, and write % as %25."
+        ) from error

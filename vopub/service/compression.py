@@ -1,0 +1,53 @@
+"""gzip for clients that accept it. Starlette's own is several times slower, and blocks the event loop."""
+
+import asyncio
+import re
+from typing import Any
+
+from isal import isal_zlib
+from starlette.datastructures import Headers, MutableHeaders
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+_ACCEPTS_GZIP = re.compile(r"(^|,)\s*(x-)?gzip\s*($|,|;\s*q=(?!0(\.0*)?\s*($|,)))", re.IGNORECASE)
+_COMPRESSIBLE = re.compile("text/|xml|json|fits|javascript")
+_LEAST_BYTES = 1000
+_THREAD_BYTES = 100_000
+
+
+class Compression:
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self._app(scope, receive, send)
+        accepted = _ACCEPTS_GZIP.search(Headers(scope=scope).get("accept-encoding", ""))
+        packer: Any = None
+
+        def packed(body: bytes, is_last: bool) -> bytes:
+            ending = isal_zlib.Z_FINISH if is_last else isal_zlib.Z_SYNC_FLUSH
+            return bytes(packer.compress(body) + packer.flush(ending))
+
+        async def send_packed(message: Message) -> None:
+            nonlocal packer
+            if message["type"] == "http.response.start":
+                headers = MutableHeaders(scope=message)
+                if message["status"] == 200 and _is_worthwhile(headers):
+                    headers.add_vary_header("Accept-Encoding")
+                    if accepted:
+                        packer = isal_zlib.compressobj(1, wbits=31)
+                        headers["content-encoding"] = "gzip"
+                        del headers["content-length"], headers["etag"], headers["accept-ranges"]
+            elif packer:
+                body, is_last = message.get("body", b""), not message.get("more_body")
+                is_long = len(body) > _THREAD_BYTES
+                body = await asyncio.to_thread(packed, body, is_last) if is_long else packed(body, is_last)
+                message = {**message, "body": body}
+            await send(message)
+
+        return await self._app(scope, receive, send_packed)
+
+
+def _is_worthwhile(headers: MutableHeaders) -> bool:
+    is_long = int(headers.get("content-length", _LEAST_BYTES)) >= _LEAST_BYTES
+    return is_long and _COMPRESSIBLE.search(headers.get("content-type", "")) is not None

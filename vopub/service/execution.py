@@ -1,0 +1,197 @@
+"""From what a client asks to the bytes of the result, for synchronous queries, jobs and cones alike."""
+
+import threading
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Self
+
+from vopub.engines.interface import Upload
+from vopub.errors import QueryError, VopubError
+from vopub.formats.catalog import OutputFormat
+from vopub.formats.stream import Info, TableStream
+from vopub.ingest.votable import read_votable
+from vopub.metadata.capabilities import ADQL_VERSIONS
+from vopub.service.bodies import BLOCK_BYTES, too_large
+from vopub.service.dali import INLINE, Parameters
+from vopub.service.fetching import fetch
+from vopub.site.query import Query
+from vopub.site.settings import MB, Limits, Settings
+from vopub.site.store import Store
+from vopub.site.uploads import uploaded
+
+LANGUAGES = ("ADQL", *(f"ADQL-{version}" for version in ADQL_VERSIONS))
+TAP = "ivo://ivoa.net/std/TAP"
+_MOST_UPLOADS = 100
+
+
+@dataclass(frozen=True)
+class QueryRequest:
+    """`url` is where it was asked. `uploads` are names and URIs, and `parts` the inline ones' content.
+
+    `reshaped` gives the result the form that a protocol other than TAP needs.
+    """
+
+    adql: str
+    max_rows: int
+    output: OutputFormat
+    url: str
+    protocol: str = TAP
+    uploads: Sequence[tuple[str, str]] = ()
+    parts: Mapping[str, bytes] = field(default_factory=dict)
+    reshaped: Callable[[TableStream], TableStream] | None = None
+
+    @classmethod
+    def of_tap(cls, parameters: Parameters, limits: Limits, url: str) -> Self:
+        """Parameters that TAP does not define are ignored (TAP 1.1 section 2.7)."""
+        language = parameters.required("LANG", remedy="Add LANG=ADQL.")
+        if language not in LANGUAGES:
+            raise QueryError(
+                f'The query language "{language[:60]}" is unknown.',
+                remedy=f"Use one of {', '.join(LANGUAGES)}.",
+            )
+        adql = parameters.required("QUERY", remedy="Give the text of an ADQL query in it.")
+        rows, uploads = limits.rows_for(parameters.integer("MAXREC")), parameters.uploads()
+        if len(uploads) > _MOST_UPLOADS:
+            raise QueryError(f"A query may upload at most {_MOST_UPLOADS} tables.", remedy="Combine some.")
+        return cls(adql, rows, parameters.output("votable"), url, uploads=uploads, parts=parameters.parts)
+
+    @property
+    def fetches(self) -> bool:
+        return any(not uri.startswith(INLINE) for _, uri in self.uploads)
+
+
+@dataclass(frozen=True)
+class Executor:
+    """What running a query needs. `scratch` is a folder for temporary files."""
+
+    store: Store
+    settings: Settings
+    scratch: Path
+
+
+class ResultReader:
+    """Translates, runs and encodes a query, one block for each call of `read`, which blocks.
+
+    A small result takes a single call, which also closes the query, so it changes threads only once.
+    With `streamed`, an error after the first block goes into the result if its format has a place for one.
+    """
+
+    def __init__(self, executor: Executor, asked: QueryRequest, *, streamed: bool) -> None:
+        self.asked = asked
+        self.finished = False
+        self._executor = executor
+        self._limits = executor.settings.limits
+        self._streamed = streamed
+        self._query: Query | None = None
+        self._stream: TableStream | None = None
+        self._chunks: Iterator[bytes] | None = None
+        self._stopped_by: VopubError | None = None
+        self._resources = ExitStack()
+        self._busy = threading.RLock()
+
+    def read(self) -> bytes:
+        with self._busy:
+            try:
+                return self._read_block()
+            except BaseException:
+                self.close()
+                raise
+
+    def cancel(self, reason: VopubError) -> None:
+        """Make `read` fail soon with this error, from any thread."""
+        self._stopped_by = self._stopped_by or reason
+        if query := self._query:
+            query.cancel(reason)
+
+    def close(self) -> None:
+        with self._busy:
+            self.finished = True
+            self._query = self._stream = None
+            self._chunks = iter(())
+            self._resources.close()
+
+    def _read_block(self) -> bytes:
+        if self._chunks is None:
+            self._stream = self._run()
+            self._chunks = self.asked.output.write(self._stream)
+        elif self._stream:
+            self._stream.report_errors = self._streamed
+        parts, size = [], 0
+        for chunk in self._chunks:
+            parts.append(chunk)
+            size += len(chunk)
+            if size >= BLOCK_BYTES:
+                break
+        else:
+            self.close()
+        return b"".join(parts)
+
+    def _run(self) -> TableStream:
+        asked, limits = self.asked, self._limits
+        uploads = list(self._uploads())
+        query = self._executor.store.current().prepare(asked.adql, asked.max_rows, uploads)
+        self._query = self._resources.enter_context(query)
+        self._require_wanted()
+        stream = query.run()
+        stream = asked.reshaped(stream) if asked.reshaped else stream
+        stream.infos = (*self._origin(), *stream.infos)
+        stream.spool_folder = self._executor.scratch
+        too_much = QueryError(
+            f"The result needs more disk than {limits.named('spill_mb')} allows for this format.",
+            remedy="Ask for fewer rows, or for VOTable or Parquet.",
+        )
+        stream.spool_limit = limits.spill_mb * MB, too_much
+        return stream
+
+    def _uploads(self) -> Iterator[Upload]:
+        room = self._limits.upload_mb * MB
+        for name, uri in self.asked.uploads:
+            self._require_wanted()
+            content = self._content(name, uri, room)
+            room -= len(content)
+            if room < 0:
+                raise too_large(self._limits)
+            yield uploaded(name, *read_votable(content, f"The upload {name[:60]}"))
+
+    def _content(self, name: str, uri: str, room: int) -> bytes:
+        if uri.startswith(INLINE):
+            part = uri.removeprefix(INLINE)
+            if part not in self.asked.parts:
+                raise QueryError(
+                    f'The request has no part "{part[:60]}" for the upload {name[:60]}.',
+                    remedy="Send the VOTable in the same multipart/form-data request, under that name.",
+                )
+            return self.asked.parts[part]
+        try:
+            return fetch(
+                uri,
+                max_bytes=room,
+                too_large=too_large(self._limits),
+                seconds=self._limits.sync_seconds if self._streamed else self._limits.async_seconds,
+                allow_private=self._limits.private_uploads,
+                is_cancelled=lambda: self._stopped_by is not None,
+            )
+        finally:
+            self._require_wanted()
+
+    def _require_wanted(self) -> None:
+        if self._stopped_by:
+            raise self._stopped_by
+
+    def _origin(self) -> list[Info]:
+        return [
+            Info("server_software", _software()),
+            Info("service_protocol", self.asked.protocol),
+            Info("request", self.asked.url),
+            Info("request_date", f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}"),
+        ]
+
+
+@cache
+def _software() -> str:
+    return f"vopub/{version('vopub')}"

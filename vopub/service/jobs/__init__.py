@@ -1,0 +1,1 @@
+"""Asynchronous queries: their records in the site, and the threads that run them."""

@@ -1,0 +1,246 @@
+"""The jobs of a site, and every change of phase (UWS 1.1 section 2.1.3). All calls block."""
+
+import secrets
+import sqlite3
+import time
+from contextlib import suppress
+from dataclasses import fields
+from pathlib import Path
+
+from vopub.service.bodies import too_large
+from vopub.service.dali import INLINE, Given, Parameters
+from vopub.service.jobs.database import Database
+from vopub.service.jobs.job import Job, Phase
+from vopub.service.replies import Busy, Forbidden, NotFound
+from vopub.site.settings import MB, Limits
+
+_SELECT = f"SELECT {', '.join(field.name for field in fields(Job))} FROM jobs"
+# These steer a job, and are none of its parameters.
+_CONTROLS = ("PHASE", "DESTRUCTION", "EXECUTIONDURATION", "ACTION")
+
+
+class JobStore:
+    """A result is the file `results/ID`. It counts only once its job is COMPLETED."""
+
+    def __init__(self, folder: Path, limits: Limits) -> None:
+        self._database = Database(folder.absolute() / "jobs.sqlite")
+        self._results = folder.absolute() / "results"
+        self._limits = limits
+
+    def close(self) -> None:
+        self._database.close()
+
+    def result_path(self, job_id: str) -> Path:
+        return self._results / job_id
+
+    def get(self, job_id: str) -> Job:
+        with self._database.reading() as db:
+            row = db.execute(f"{_SELECT} WHERE id = ? AND destruction > ?", (job_id, time.time())).fetchone()
+        if row is None:
+            raise NotFound("There is no such job. It may have been deleted, or have expired.")
+        return Job(*row)
+
+    def owned_by(self, owner: str) -> list[Job]:
+        """The newest first."""
+        with self._database.reading() as db:
+            query = f"{_SELECT} WHERE owner = ? AND destruction > ? ORDER BY created DESC"
+            return [Job(*row) for row in db.execute(query, (owner, time.time()))]
+
+    def parameters(self, job_id: str, *, with_parts: bool = False) -> Parameters:
+        with self._database.reading() as db:
+            given = db.execute("SELECT name, value FROM parameters WHERE job = ? ORDER BY rowid", (job_id,))
+            parts = db.execute("SELECT name, content FROM parts WHERE job = ? AND ?", (job_id, with_parts))
+            return Parameters([Given(*row) for row in given], dict(parts.fetchall()))
+
+    def create(
+        self,
+        owner: str,
+        url: str,
+        parameters: Parameters,
+        duration: int | None,
+        destruction: float | None,
+        *,
+        run: bool,
+    ) -> str:
+        job_id, now, limits = secrets.token_hex(16), time.time(), self._limits
+        with self._database.writing() as db:
+            if _number(db, "COUNT(*)", "destruction > ?", now) >= limits.stored_jobs:
+                message = f"The service holds as many jobs as {limits.named('stored_jobs')} allows."
+                raise Busy(message, remedy="Delete jobs that you no longer need, or try again later.")
+            db.execute(
+                "INSERT INTO jobs (id, owner, url, phase, created, duration, destruction) "
+                "VALUES (?, ?, ?, 'PENDING', ?, ?, ?)",
+                (job_id, owner, url, now, self._duration(duration), self._destruction(now, destruction)),
+            )
+            self._add_parameters(db, job_id, parameters)
+            if run:
+                self._queue(db, job_id)
+        return job_id
+
+    def add_parameters(self, job_id: str, parameters: Parameters) -> None:
+        with self._database.writing() as db:
+            self._require_pending(job_id, "parameters")
+            self._add_parameters(db, job_id, parameters)
+
+    def _add_parameters(self, db: sqlite3.Connection, job_id: str, given: Parameters) -> None:
+        """A new value replaces the old one, but uploads of different names add up (TAP 1.1 section 2.7.6)."""
+        values = {name: given.all(name) for name in given.names() if name not in _CONTROLS}
+        uploads = given.uploads(checked=False)
+        if uploads:
+            names = {name.lower() for name, _ in uploads}
+            earlier = self.parameters(job_id).uploads(checked=False)
+            uploads = [upload for upload in earlier if upload[0].lower() not in names] + uploads
+            values["UPLOAD"] = [";".join(map(",".join, uploads))]
+            kept = {uri.removeprefix(INLINE) for _, uri in uploads} - given.parts.keys()
+            for (name,) in db.execute("SELECT name FROM parts WHERE job = ?", (job_id,)).fetchall():
+                if name not in kept:
+                    db.execute("DELETE FROM parts WHERE job = ? AND name = ?", (job_id, name))
+            db.executemany("INSERT INTO parts VALUES (?, ?, ?)", [(job_id, *p) for p in given.parts.items()])
+        for name, texts in values.items():
+            db.execute("DELETE FROM parameters WHERE job = ? AND name = ?", (job_id, name))
+            db.executemany("INSERT INTO parameters VALUES (?, ?, ?)", [(job_id, name, t) for t in texts])
+        ((size,),) = db.execute(
+            "SELECT (SELECT TOTAL(LENGTH(content)) FROM parts WHERE job = :job) + "
+            "(SELECT TOTAL(LENGTH(CAST(name || value AS BLOB)) + 50) FROM parameters WHERE job = :job)",
+            {"job": job_id},
+        )
+        if size > self._limits.upload_mb * MB:
+            raise too_large(self._limits)
+        db.execute(
+            "UPDATE jobs SET input_bytes = ?, run_id = COALESCE(?, run_id) WHERE id = ?",
+            (int(size), given.run_id(), job_id),
+        )
+        self._require_room(db)
+
+    def set_duration(self, job_id: str, seconds: int) -> None:
+        with self._database.writing() as db:
+            self._require_pending(job_id, "execution duration")
+            db.execute("UPDATE jobs SET duration = ? WHERE id = ?", (self._duration(seconds), job_id))
+
+    def _duration(self, wish: int | None) -> int:
+        """0 asks for no limit (section 2.1.4), and gets the longest that is allowed."""
+        return min(wish or self._limits.async_seconds, self._limits.async_seconds)
+
+    def _destruction(self, created: float, wish: float | None) -> float:
+        latest = created + self._limits.retention_seconds
+        return latest if wish is None else min(wish, latest)
+
+    def set_destruction(self, job_id: str, when: float) -> None:
+        with self._database.writing() as db:
+            granted = self._destruction(self.get(job_id).created, when)
+            db.execute("UPDATE jobs SET destruction = ? WHERE id = ?", (granted, job_id))
+
+    def _require_pending(self, job_id: str, subject: str) -> None:
+        if (phase := self.get(job_id).phase) != "PENDING":
+            raise Forbidden(
+                f"The job is {phase}, so its {subject} cannot be changed.", remedy="Make a new job."
+            )
+
+    def run(self, job_id: str) -> None:
+        with self._database.writing() as db:
+            phase = self.get(job_id).phase
+            if phase == "PENDING":
+                self._queue(db, job_id)
+            elif phase not in ("QUEUED", "EXECUTING"):
+                raise Forbidden(f"The job is {phase}, and cannot be run again.", remedy="Make a new job.")
+
+    def _queue(self, db: sqlite3.Connection, job_id: str) -> None:
+        if _number(db, "COUNT(*)", "phase = 'QUEUED'") >= self._limits.queued_jobs:
+            message = f"As many jobs are waiting as {self._limits.named('queued_jobs')} allows."
+            raise Busy(message, remedy="Try again later.")
+        db.execute("UPDATE jobs SET phase = 'QUEUED', queued = ? WHERE id = ?", (time.time(), job_id))
+
+    def abort(self, job_id: str) -> None:
+        """A job may end just before the client's request arrives, so one that has ended stays as it is."""
+        with self._database.writing() as db:
+            self.get(job_id)
+            db.execute(
+                "UPDATE jobs SET phase = 'ABORTED', ended = ?, result_bytes = 0 "
+                "WHERE id = ? AND ended IS NULL",
+                (time.time(), job_id),
+            )
+
+    def delete(self, job_id: str) -> None:
+        with self._database.writing() as db:
+            self.get(job_id)
+            self.result_path(job_id).unlink(missing_ok=True)
+            db.execute("DELETE FROM jobs WHERE id = ?", (job_id,))
+
+    def claim(self, worker: str) -> Job | None:
+        """Start the job whose turn it is, if one may run. Callers with no running job go first."""
+        running = "(SELECT COUNT(*) FROM jobs AS other WHERE other.phase = 'EXECUTING' AND {})"
+        query = (
+            f"SELECT id FROM jobs WHERE phase = 'QUEUED' AND destruction > ? AND {running.format('1')} < ? "
+            f"ORDER BY {running.format('other.owner = jobs.owner')}, queued LIMIT 1"
+        )
+        with self._database.reading() as db:
+            if not db.execute(query, (time.time(), self._limits.running_jobs)).fetchall():
+                return None
+        with self._database.writing() as db:
+            for (job_id,) in db.execute(query, (time.time(), self._limits.running_jobs)).fetchall():
+                db.execute(
+                    "UPDATE jobs SET phase = 'EXECUTING', started = ?, worker = ? WHERE id = ?",
+                    (time.time(), worker, job_id),
+                )
+                return Job(*db.execute(f"{_SELECT} WHERE id = ?", (job_id,)).fetchone())
+        return None
+
+    def executing(self) -> list[Job]:
+        with self._database.reading() as db:
+            query = f"{_SELECT} WHERE phase = 'EXECUTING' AND destruction > ?"
+            return [Job(*row) for row in db.execute(query, (time.time(),))]
+
+    def reserve(self, job_id: str, result_bytes: int) -> None:
+        with self._database.writing() as db:
+            change = "UPDATE jobs SET result_bytes = ? WHERE id = ? AND phase = 'EXECUTING'"
+            db.execute(change, (result_bytes, job_id))
+            self._require_room(db)
+
+    def _require_room(self, db: sqlite3.Connection) -> None:
+        used = _number(db, "TOTAL(input_bytes + result_bytes)", "destruction > ?", time.time())
+        if used > self._limits.results_mb * MB:
+            raise Busy(
+                f"The jobs need more disk than {self._limits.named('results_mb')} allows.",
+                remedy="Ask for fewer rows, or delete jobs that you no longer need.",
+            )
+
+    def complete(self, job_id: str, result: Path, output: str) -> None:
+        with self._database.writing() as db:
+            if self._end(db, job_id, "COMPLETED"):
+                db.execute("UPDATE jobs SET output = ? WHERE id = ?", (output, job_id))
+                self._results.mkdir(exist_ok=True)
+                result.replace(self.result_path(job_id))
+
+    def fail(self, job_id: str, phase: Phase, error: str, *, transient: bool) -> None:
+        with self._database.writing() as db:
+            if self._end(db, job_id, phase):
+                change = "UPDATE jobs SET error = ?, transient = ?, result_bytes = 0 WHERE id = ?"
+                db.execute(change, (error, transient, job_id))
+
+    def _end(self, db: sqlite3.Connection, job_id: str, phase: Phase) -> bool:
+        """False if the job was aborted or deleted meanwhile."""
+        change = "UPDATE jobs SET phase = ?, ended = ? WHERE id = ? AND phase = 'EXECUTING'"
+        return bool(db.execute(change, (phase, time.time(), job_id)).rowcount)
+
+    def requeue(self, job_id: str) -> None:
+        with self._database.writing() as db:
+            db.execute(
+                "UPDATE jobs SET phase = 'QUEUED', started = NULL, worker = NULL, result_bytes = 0 "
+                "WHERE id = ? AND phase = 'EXECUTING'",
+                (job_id,),
+            )
+
+    def sweep(self) -> None:
+        """Delete what has expired, and any result that a crash left without its job."""
+        with self._database.writing() as db:
+            query = "SELECT id FROM jobs WHERE phase = 'COMPLETED' AND destruction > ?"
+            wanted = {job_id for (job_id,) in db.execute(query, (time.time(),))}
+            with suppress(FileNotFoundError):
+                for path in self._results.iterdir():
+                    if path.name not in wanted:
+                        path.unlink()
+            db.execute("DELETE FROM jobs WHERE destruction <= ?", (time.time(),))
+
+
+def _number(db: sqlite3.Connection, aggregate: str, condition: str, *values: float) -> float:
+    return float(db.execute(f"SELECT {aggregate} FROM jobs WHERE {condition}", values).fetchone()[0])

@@ -1,0 +1,111 @@
+"""Serve a site from one process, or from several that share a socket.
+
+uvicorn's own supervisor does not say when its workers are ready, and they outlive it if it is killed.
+"""
+
+import multiprocessing
+import signal
+import socket
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from multiprocessing.connection import Connection, wait
+from multiprocessing.process import BaseProcess
+from pathlib import Path
+
+from vopub.errors import SiteError
+from vopub.service.app import Service
+from vopub.service.replies import logger
+from vopub.service.server import Server, base_url, listen
+from vopub.site.settings import Settings, load_settings
+
+_RESTART_PAUSE_SECONDS = 1
+
+
+def serve(
+    site: Path,
+    host: str,
+    port: int,
+    on_ready: Callable[[str], None],
+    workers: int = 1,
+    set_up: Callable[[], None] | None = None,
+) -> None:
+    """Runs until interrupted or terminated. `on_ready` gets the base URL, and each worker calls `set_up`."""
+    settings = load_settings(site)
+    with listen(host, port) as listener:
+        url = base_url(host, listener.getsockname()[1])
+        # uvicorn raises the signal again once it has shut down, which would end the process abruptly.
+        earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)
+        try:
+            if workers == 1:
+                Server(Service(site, settings), lambda: on_ready(url)).run([listener])
+            else:
+                _supervise(lambda: _Worker(site, settings, listener, set_up), workers, lambda: on_ready(url))
+        finally:
+            signal.signal(signal.SIGTERM, earlier)
+
+
+class _Worker:
+    """It stops when its pipe closes, which is also how it learns that the supervisor was killed."""
+
+    def __init__(
+        self, site: Path, settings: Settings, listener: socket.socket, set_up: Callable[[], None] | None
+    ) -> None:
+        spawning = multiprocessing.get_context("spawn")
+        self.pipe, theirs = spawning.Pipe()
+        self.process: BaseProcess = spawning.Process(
+            target=_work, args=(site, settings, listener, theirs, set_up)
+        )
+        self.process.start()
+        theirs.close()
+
+    def await_ready(self) -> None:
+        try:
+            problems = self.pipe.recv()
+        except (EOFError, OSError):
+            raise SiteError("A worker process stopped as it started.", remedy="Try --workers 1.") from None
+        if problems:
+            raise SiteError(problems)
+
+
+def _supervise(start: Callable[[], _Worker], count: int, on_ready: Callable[[], None]) -> None:
+    workers = [start() for _ in range(count)]
+    try:
+        for worker in workers:
+            worker.await_ready()
+        on_ready()
+        while wait([worker.process.sentinel for worker in workers]):
+            time.sleep(_RESTART_PAUSE_SECONDS)
+            for index, worker in enumerate(workers):
+                if not worker.process.is_alive():
+                    logger.error("A worker ended with code %s, and is replaced.", worker.process.exitcode)
+                    worker.pipe.close()
+                    workers[index] = start()
+    finally:
+        for worker in workers:
+            worker.pipe.close()
+        for worker in workers:
+            worker.process.join()
+
+
+def _work(
+    site: Path,
+    settings: Settings,
+    listener: socket.socket,
+    pipe: Connection,
+    set_up: Callable[[], None] | None,
+) -> None:
+    def stop_with_supervisor() -> None:
+        wait([pipe])
+        server.should_exit = True
+
+    if set_up:
+        set_up()
+    with suppress(KeyboardInterrupt, BrokenPipeError):
+        try:
+            server = Server(Service(site, settings), lambda: pipe.send(()))
+            threading.Thread(target=stop_with_supervisor, daemon=True).start()
+            server.run([listener])
+        except SiteError as error:
+            pipe.send(error.problems)

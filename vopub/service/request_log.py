@@ -1,0 +1,70 @@
+"""A line of JSON for each request, in SITE/logs/requests-DATE.jsonl."""
+
+import json
+import re
+import time
+from contextlib import suppress
+from datetime import UTC, date, datetime, timedelta
+from pathlib import Path
+
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+LOG_FORMAT = 1
+# A job's id is the key to it, and its start is enough to follow it through the log.
+_JOB_ID = re.compile(r"(?<=/async/[0-9a-f]{8})[0-9a-f]+")
+_LONGEST_TEXT = 1000
+
+
+class RequestLog:
+    """Handlers add to a line through the scope's keys `vopub.query`, `vopub.run_id` and `vopub.error`."""
+
+    def __init__(self, app: ASGIApp, folder: Path, days: int) -> None:
+        self._app = app
+        self._folder = folder
+        self._days = days
+        self._pruned: date | None = None
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http" or not self._days:
+            return await self._app(scope, receive, send)
+        start, status, size = time.monotonic(), 500, 0
+
+        async def send_counted(message: Message) -> None:
+            nonlocal status, size
+            status = message.get("status", status)
+            size += len(message.get("body", b""))
+            await send(message)
+
+        try:
+            return await self._app(scope, receive, send_counted)
+        finally:
+            texts = {key: scope.get(f"vopub.{key}") for key in ("run_id", "query", "error")}
+            self._write(
+                client=(scope.get("client") or [None])[0],
+                method=scope["method"],
+                path=_JOB_ID.sub("...", scope["path"][:_LONGEST_TEXT]),
+                status=status,
+                bytes=size,
+                ms=round(1000 * (time.monotonic() - start)),
+                **{key: text[:_LONGEST_TEXT] for key, text in texts.items() if text},
+            )
+
+    def _write(self, **details: object) -> None:
+        """A full disk must not stop the service. Appending keeps the lines of several processes whole."""
+        now = datetime.now(UTC)
+        line = json.dumps({"format": LOG_FORMAT, "time": now.isoformat(timespec="milliseconds"), **details})
+        with suppress(OSError):
+            if self._pruned != now.date():
+                self._folder.mkdir(mode=0o700, exist_ok=True)
+                self._prune(now.date())
+            with self._path(now.date()).open("ab", buffering=0) as file:
+                file.write(f"{line}\n".encode())
+
+    def _prune(self, today: date) -> None:
+        self._pruned = today
+        for path in self._folder.glob("requests-????-??-??.jsonl"):
+            if path.name <= self._path(today - timedelta(self._days)).name:
+                path.unlink(missing_ok=True)
+
+    def _path(self, day: date) -> Path:
+        return self._folder / f"requests-{day}.jsonl"

@@ -1,0 +1,106 @@
+"""Simple Cone Search 1.03, for each table with a position. A cone is run as the ADQL that says the same."""
+
+import asyncio
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from starlette.requests import Request
+from starlette.responses import Response
+
+from vopub.descriptor.arrow import arrow_schema
+from vopub.descriptor.fields import Field, PublishedTable
+from vopub.errors import QueryError
+from vopub.formats.cells import as_text
+from vopub.formats.stream import TableStream
+from vopub.names import as_typed
+from vopub.service.context import Context
+from vopub.service.dali import Parameters
+from vopub.service.execution import QueryRequest
+from vopub.service.replies import NotFound
+from vopub.service.streaming import answer
+
+PROTOCOL = "ivo://ivoa.net/std/ConeSearch"
+_RANGES = {"RA": (0, 360), "DEC": (-90, 90), "SR": (0, 180)}
+_DECIMAL = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+
+
+async def search(context: Context, request: Request) -> Response:
+    request.scope["vopub.protocol"] = "scs"
+
+    async def interpret(parameters: Parameters) -> QueryRequest:
+        table = (await asyncio.to_thread(context.store.current)).table(request.path_params["name"])
+        if table is None or table.position is None:
+            raise NotFound("No table of this name has a position.", remedy="/tap/tables lists the tables.")
+        ra, dec, radius = (_degrees(parameters, name) for name in _RANGES)
+        columns = ", ".join(as_typed(field.name) for field in _fields(table, parameters))
+        # Section 2: a radius of 0 asks for the metadata alone.
+        cone = f"DISTANCE({', '.join(table.position)}, {ra!r}, {dec!r}) <= {radius!r}" if radius else "1 = 0"
+        return QueryRequest(
+            f"SELECT {columns} FROM {table.qualified_name} WHERE {cone}",
+            context.limits.rows_for(parameters.integer("MAXREC")),
+            parameters.output("text/xml"),
+            f"{context.url(request)}/scs/{table.qualified_name}?RA={ra}&DEC={dec}&SR={radius}",
+            PROTOCOL,
+            reshaped=partial(_as_cone_result, table),
+        )
+
+    return await answer(context, request, interpret)
+
+
+def _degrees(parameters: Parameters, name: str) -> float:
+    least, most = _RANGES[name]
+    remedy = f"Give {name} in decimal degrees, from {least} to {most}."
+    text = parameters.required(name, remedy=remedy).strip()
+    if len(text) > 100 or not _DECIMAL.fullmatch(text) or not least <= float(text) <= most:
+        raise QueryError(f'{name} cannot be "{text[:60]}".', remedy=remedy)
+    return float(text)
+
+
+def _fields(table: PublishedTable, parameters: Parameters) -> list[Field]:
+    """VERB 1 has the identifier and the position, 2 the principal columns if any are marked, and 3 all."""
+    verbosity = (parameters.single("VERB") or "2").strip()
+    if verbosity not in ("1", "2", "3"):
+        raise QueryError(f'VERB cannot be "{verbosity[:60]}".', remedy="Give 1, 2 or 3.")
+    needed = [field for field in table.fields if field.name in (*table.key, *(table.position or ()))]
+    principal = [field for field in table.fields if field.principal]
+    if verbosity == "1":
+        return needed
+    return principal if verbosity == "2" and len(principal) > len(needed) else list(table.fields)
+
+
+def _as_cone_result(table: PublishedTable, stream: TableStream) -> TableStream:
+    """Section 2 wants a text identifier and a position in doubles, marked with the first UCDs."""
+    ucds = dict(zip(table.position or (), ("POS_EQ_RA_MAIN", "POS_EQ_DEC_MAIN"), strict=True))
+    fields = [replace(f, ucd=ucds[f.name], datatype="double") if f.name in ucds else f for f in stream.fields]
+    keys = [field for name in table.key for field in fields if field.name == name]
+    identifier = _identifier(keys, {field.name.lower() for field in fields}, ucds)
+    fields = [identifier, *(field for field in fields if field.name != identifier.name)]
+    schema = arrow_schema(fields)
+
+    def batches() -> Iterator[pa.RecordBatch]:
+        done = 0
+        for batch in stream:
+            parts = [batch[key.name] for key in keys] or [pa.array(np.arange(len(batch)) + done + 1)]
+            ids = pc.binary_join_element_wise(*map(as_text, parts), "/")
+            yield pa.RecordBatch.from_arrays([ids, *(batch[f.name] for f in fields[1:])], schema=schema)
+            done += len(batch)
+        result.overflowed = stream.overflowed
+
+    result = TableStream(fields, batches(), table.name, table.description, stream.infos)
+    return result
+
+
+def _identifier(keys: list[Field], taken: set[str], position: dict[str, str]) -> Field:
+    is_wide = any(key.datatype == "unicodeChar" for key in keys)
+    text = Field("row_id", "unicodeChar" if is_wide else "char", "*", ucd="ID_MAIN")
+    if len(keys) == 1 and keys[0].name not in position:
+        return replace(text, name=keys[0].name, description=keys[0].description)
+    while text.name in taken:
+        text = replace(text, name=f"{text.name}_")
+    joined = f"The key {'/'.join(key.name for key in keys)}"
+    return replace(text, description=joined if keys else "Number of the row in this result")

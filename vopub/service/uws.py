@@ -1,0 +1,205 @@
+"""Asynchronous queries: the REST binding of UWS 1.1 section 2.2, as TAP 1.1 section 2.2 uses it.
+
+Whoever knows a job's address may use the job. A cookie only decides whose list it appears in.
+"""
+
+import asyncio
+import hashlib
+import math
+import re
+import secrets
+from collections.abc import Callable
+from contextlib import ExitStack
+from datetime import UTC, datetime
+
+from starlette.requests import Request
+from starlette.responses import FileResponse, PlainTextResponse, RedirectResponse, Response
+
+from vopub.errors import QueryError
+from vopub.formats.catalog import format_named
+from vopub.formats.votable import error_document
+from vopub.service import uws_documents as documents
+from vopub.service.bodies import read_parameters, url_parameters
+from vopub.service.context import Context
+from vopub.service.dali import Parameters
+from vopub.service.jobs.job import ACTIVE, Job
+from vopub.service.replies import VOTABLE, NotFound
+from vopub.service.streaming import result_headers
+
+COOKIE = "vopub-jobs"
+LONGEST_WAIT_SECONDS = 60
+_PHASES = (*ACTIVE, "COMPLETED", "ERROR", "ABORTED", "UNKNOWN", "HELD", "SUSPENDED", "ARCHIVED")
+_NO_STORE = {"cache-control": "no-store"}
+_PROPERTIES: dict[str, Callable[[Job], str | None]] = {
+    "phase": lambda job: job.phase,
+    "executionduration": lambda job: str(job.duration),
+    "destruction": lambda job: documents.instant(job.destruction),
+    "quote": lambda job: None,
+    "owner": lambda job: None,
+}
+
+
+def list_jobs(context: Context, request: Request) -> Response:
+    """Section 2.2.2.1."""
+    parameters = url_parameters(request)
+    phases = [_phase(text, _PHASES) for text in parameters.all("PHASE")] or _PHASES
+    after, last = _time(parameters, "AFTER"), parameters.integer("LAST", least=1)
+    jobs = context.jobs.owned_by(_owner(request.cookies.get(COOKIE, "")))
+    # Clients know a creation time only to the millisecond.
+    jobs = [job for job in jobs if job.phase in phases and (after is None or job.created >= after + 0.001)]
+    return _xml(documents.list_document(jobs[:last], _list_url(context, request)))
+
+
+async def create_job(context: Context, request: Request) -> Response:
+    token = request.cookies.get(COOKIE, "")
+    token = token if re.fullmatch("[0-9a-f]{32}", token) else secrets.token_hex(16)
+    url = _list_url(context, request)
+
+    def create(parameters: Parameters) -> Response:
+        phase = parameters.single("PHASE")
+        run = phase is not None and _phase(phase, ("RUN",)) == "RUN"
+        wishes = _duration(parameters), _time(parameters, "DESTRUCTION")
+        job_id = context.jobs.create(_owner(token), url, parameters, *wishes, run=run)
+        reply = RedirectResponse(f"{url}/{job_id}", 303)
+        secure = "; Secure" if request.url.scheme == "https" else ""
+        age = context.limits.retention_seconds
+        # With no Path, the cookie holds for the service's own, whatever a proxy has made of that.
+        reply.headers["set-cookie"] = f"{COOKIE}={token}; Max-Age={age}; HttpOnly; SameSite=Lax{secure}"
+        return reply
+
+    return await _change(context, request, create)
+
+
+async def show_job(context: Context, request: Request) -> Response:
+    """Section 2.2.1.2: WAIT holds the reply until the phase changes."""
+    parameters, job_id = url_parameters(request), request.path_params["job"]
+    job = await asyncio.to_thread(context.jobs.get, job_id)
+    wait, named = parameters.integer("WAIT", least=-1), parameters.single("PHASE")
+    phase = _phase(named, _PHASES) if named and wait else job.phase
+    now, pause = asyncio.get_running_loop().time, 0.002
+    deadline = now() + min(LONGEST_WAIT_SECONDS if wait == -1 else wait or 0, LONGEST_WAIT_SECONDS)
+    while job.phase == phase and phase in ACTIVE and now() < deadline:
+        if context.stopping.is_set() or await request.is_disconnected():
+            break
+        await asyncio.sleep(pause := min(pause * 1.3, 0.2))
+        job = await asyncio.to_thread(context.jobs.get, job_id)
+
+    def document() -> bytes:
+        return documents.job_document(job, context.jobs.parameters(job_id), _job_url(context, request))
+
+    return _xml(await asyncio.to_thread(document))
+
+
+async def delete_job(context: Context, request: Request) -> Response:
+    def delete(parameters: Parameters) -> Response:
+        job = context.jobs.get(request.path_params["job"])
+        if request.method == "POST" and (parameters.single("ACTION") or "").upper() != "DELETE":
+            remedy = "Post parameters to the job's /parameters, and PHASE to its /phase."
+            raise QueryError("The address of a job takes only ACTION=DELETE.", remedy=remedy)
+        context.jobs.delete(job.id)
+        return RedirectResponse(_list_url(context, request), 303)
+
+    return await _change(context, request, delete)
+
+
+def show_part(context: Context, request: Request) -> Response:
+    job, part = context.jobs.get(request.path_params["job"]), request.path_params["part"]
+    if part in _PROPERTIES:
+        return PlainTextResponse(_PROPERTIES[part](job) or "", headers=_NO_STORE)
+    if part == "parameters":
+        return _xml(documents.parameters_document(context.jobs.parameters(job.id)))
+    if part == "results":
+        return _xml(documents.results_document(job, _job_url(context, request)))
+    if part == "error" and job.error:
+        return Response(error_document(job.error), media_type=VOTABLE)
+    if part == "results/result" and job.output:
+        return _result(context, job, job.output)
+    raise NotFound(f'The job is {job.phase}, and has no "{part[:60]}".')
+
+
+def _result(context: Context, job: Job, output: str) -> Response:
+    path = context.jobs.result_path(job.id)
+    try:
+        reply = FileResponse(path, headers=result_headers(format_named(output)), stat_result=path.stat())
+    except FileNotFoundError:
+        raise NotFound("The job's result has been deleted.", remedy="Run the query again.") from None
+    reply.chunk_size = 1 << 20
+    return reply
+
+
+async def change_part(context: Context, request: Request) -> Response:
+    """Section 2.2.3. The reply does not say what was granted, which may be less than was asked."""
+    jobs, part = context.jobs, request.path_params["part"]
+
+    def change(parameters: Parameters) -> Response:
+        job_id = jobs.get(request.path_params["job"]).id
+        if part not in ("parameters", "phase", "executionduration", "destruction"):
+            raise NotFound(f'A job has no "{part[:60]}" that can be changed.')
+        if part == "parameters":
+            jobs.add_parameters(job_id, parameters)
+            return RedirectResponse(_job_url(context, request), 303)
+        value = parameters.required(part.upper(), remedy="Give the new value in it.")
+        if part == "phase":
+            (jobs.run if _phase(value, ("RUN", "ABORT")) == "RUN" else jobs.abort)(job_id)
+        elif part == "executionduration":
+            jobs.set_duration(job_id, _duration(parameters) or 0)
+        else:
+            jobs.set_destruction(job_id, _time(parameters, "DESTRUCTION") or 0)
+        return RedirectResponse(_job_url(context, request), 303)
+
+    return await _change(context, request, change)
+
+
+async def _change(context: Context, request: Request, act: Callable[[Parameters], Response]) -> Response:
+    with ExitStack() as slots:
+        parameters = await read_parameters(
+            request, context.limits, lambda: slots.enter_context(context.admission.slot("large_uploads"))
+        )
+        request.scope["vopub.run_id"] = parameters.run_id()
+        request.scope["vopub.query"] = "\n".join(parameters.all("QUERY"))
+        reply = await asyncio.to_thread(act, parameters)
+    context.runner.wake()
+    return reply
+
+
+def _phase(text: str, allowed: tuple[str, ...]) -> str:
+    if text.strip().upper() not in allowed:
+        raise QueryError(f'PHASE cannot be "{text[:60]}" here.', remedy=f"Give {' or '.join(allowed)}.")
+    return text.strip().upper()
+
+
+def _duration(parameters: Parameters) -> int | None:
+    """pyvo writes a whole number of seconds as 60.0."""
+    text = parameters.single("EXECUTIONDURATION")
+    if text and re.fullmatch(r"[0-9]{1,30}\.[0-9]*", text):
+        return math.ceil(float(text))
+    return parameters.integer("EXECUTIONDURATION")
+
+
+def _time(parameters: Parameters, name: str) -> float | None:
+    text = parameters.single(name)
+    if text is None:
+        return None
+    try:
+        when = datetime.fromisoformat(text.strip())
+    except ValueError:
+        raise QueryError(
+            f'{name} cannot be "{text[:60]}".', remedy="Write it as 2030-01-31T12:00:00Z."
+        ) from None
+    return (when if when.tzinfo else when.replace(tzinfo=UTC)).timestamp()
+
+
+def _owner(token: str) -> str:
+    return hashlib.sha256(token.encode()).hexdigest()
+
+
+def _list_url(context: Context, request: Request) -> str:
+    return f"{context.url(request)}/tap/async"
+
+
+def _job_url(context: Context, request: Request) -> str:
+    return f"{_list_url(context, request)}/{request.path_params['job']}"
+
+
+def _xml(document: bytes) -> Response:
+    return Response(document, headers=_NO_STORE, media_type="text/xml")

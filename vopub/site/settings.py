@@ -1,0 +1,107 @@
+"""The optional file SITE/vopub.yaml. The attribute docstrings are the manual's table of settings."""
+
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import Field
+
+from vopub.descriptor.findings import Finding
+from vopub.descriptor.model import Part
+from vopub.errors import DescriptorError, SiteError
+
+SETTINGS_FILE = "vopub.yaml"
+SETTINGS_FORMAT = 1
+MB = 10**6
+
+Count = Annotated[int, Field(ge=1, le=10**15)]
+# UWS gives a duration as a 32-bit integer.
+Seconds = Annotated[int, Field(ge=1, le=2**31 - 1)]
+Megabytes = Annotated[int, Field(ge=1, le=10**9)]
+
+
+class Limits(Part):
+    """What clients may ask of the service."""
+
+    default_rows: Count = 1_000_000
+    """The rows in a result when the client gives no `MAXREC`."""
+    max_rows: Count = 100_000_000
+    """The rows in a result, whatever `MAXREC` says."""
+    sync_seconds: Seconds = 60
+    """The time for computing a synchronous result. Waiting for the client does not count."""
+    async_seconds: Seconds = 3600
+    """The time for running a job."""
+    stall_seconds: Seconds = 60
+    """How long a client may take to send or receive 256 kB, before it is dropped."""
+    memory_mb: Megabytes = 2000
+    """The engine's memory in each process, which its queries share."""
+    spill_mb: Megabytes = 10_000
+    """The disk for the engine's temporary files in each process, and for each FITS result."""
+    upload_mb: Megabytes = 50
+    """The size of a request, and of all the tables that one query uploads."""
+    large_uploads: Count = 4
+    """The requests of more than 1 MB or with an upload by URL that each process handles at once."""
+    private_uploads: bool = False
+    """Whether an upload's URL may lead to a loopback, private or other non-public address."""
+    running_queries: Count = 128
+    """The synchronous queries that each process handles at once."""
+    client_queries: Count = 64
+    """How many of those may come from one address."""
+    heavy_queries: Count = 8
+    """How many of those may have run for 2 seconds with nothing to send yet."""
+    running_jobs: Count = 2
+    """The jobs that the site runs at once. The others wait."""
+    queued_jobs: Count = 100
+    """The jobs that wait to run."""
+    stored_jobs: Count = 10_000
+    """The jobs in any phase."""
+    results_mb: Megabytes = 10_000
+    """The disk for the results and uploads of all jobs."""
+    retention_seconds: Seconds = 7 * 86_400
+    """How long a job and its result are kept after it was created."""
+    log_days: Annotated[int, Field(ge=0, le=36_500)] = 30
+    """How many days of the request log are kept. With 0, none is written."""
+
+    def rows_for(self, maxrec: int | None) -> int:
+        """The row limit of one query. A MAXREC above the hard limit is lowered (DALI section 3.4.4)."""
+        return min(self.default_rows if maxrec is None else maxrec, self.max_rows)
+
+    def named(self, name: str) -> str:
+        """A limit as a refusal states it."""
+        return f"the limit {name} = {getattr(self, name)}"
+
+
+class Settings(Part):
+    """The settings of a site."""
+
+    format: Annotated[int, Field(ge=1)] = SETTINGS_FORMAT
+    """The version of this file's format."""
+    url: str | None = None
+    """The public address, such as `https://vo.example.org/x`. It changes links, and not what is answered."""
+    limits: Limits = Field(default_factory=Limits)
+    """What clients may ask of the service."""
+
+
+def load_settings(site: Path) -> Settings:
+    """Raises SiteError, with all problems."""
+    path = site / SETTINGS_FILE
+    if not os.path.lexists(path):
+        return Settings()
+    from vopub.descriptor.documents import parse_document, read_text
+
+    noun = "settings file"
+    try:
+        text = read_text(path, noun)
+        if re.fullmatch(r"[\ufeff\s]*", re.sub(r"#.*", "", text)):
+            return Settings()
+        return parse_document(Settings, text, str(path), noun=noun, newest=SETTINGS_FORMAT, check=_check)[0]
+    except DescriptorError as error:
+        raise SiteError(error.problems) from None
+
+
+def _check(settings: Settings) -> Iterator[Finding]:
+    if settings.url and not re.fullmatch(r"https?://[\w.:\[\]-]+(/[\w.~%+/-]*)?", settings.url, re.ASCII):
+        remedy = "Write it as https://host/path, in ASCII, with no user name, ? or #."
+        yield Finding(("url",), f'"{settings.url}" is not an http or https address.', remedy)
