@@ -12,7 +12,8 @@ from vopub.service import fetching
 from vopub.service.fetching import fetch, is_public
 
 PRIVATE = """0.0.0.0 127.0.0.2 10.1.2.3 172.16.0.1 192.168.0.1 169.254.1.1 100.64.0.1 192.0.0.8 224.0.0.1
-255.255.255.255 :: ::1 fe80::1%1 fc00::1 fec0::1 ff0e::1 ::ffff:10.0.0.1 64:ff9b::a00:1 2002:a00:1:: 2001::1"""
+255.255.255.255 :: ::1 fe80::1%1 fc00::1 fec0::1 ff0e::1 ::ffff:10.0.0.1 64:ff9b::a00:1
+2002:a00:1:: 2001::1"""
 OK = b"HTTP/1.1 200 OK\r\nContent-Length: 5\r\n\r\ntable"
 
 
@@ -98,6 +99,8 @@ def test_more_than_the_limit_is_refused_whether_declared_or_not(header):
 
 
 def test_a_server_that_drips_cannot_stretch_the_deadline():
-    with answering(b"HTTP/1.1 200 OK\r\nX: ", *[b"x"] * 6000) as (url, _):
-        with pytest.raises(QueryError, match="too long"):
-            get(url, seconds=0.3)
+    with (
+        answering(b"HTTP/1.1 200 OK\r\nX: ", *[b"x"] * 6000) as (url, _),
+        pytest.raises(QueryError, match="too long"),
+    ):
+        get(url, seconds=0.3)
