@@ -76,6 +76,24 @@ def test_a_faulty_or_hostile_votable_is_refused(content, message):
         read_votable(content, "x")
 
 
+ONE_ROW = "<TABLEDATA><TR><TD>1</TD></TR></TABLEDATA>"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-32", "iso-8859-1", "shift_jis"])
+def test_entities_are_refused_and_a_bare_doctype_is_not(encoding):
+    def read(doctype, unit):
+        start = f'<?xml version="1.0" encoding="{encoding}"?><!-- § [ -->\n<!DOCTYPE VOTABLE {doctype}>'
+        content = document(f'<FIELD name="a" datatype="int" unit="{unit}"/>', ONE_ROW, start)
+        return read_votable(content.decode().encode(encoding), "x")
+
+    assert read('SYSTEM "absent[1].dtd"', "°&amp;")[0][0].unit == "°&"
+    # The entity refers to itself, so an attempt to expand it would give another message.
+    with pytest.raises(DataError, match="entities are declared"):
+        read('[<!ENTITY mu "&mu;">]', "&mu;m")
+    with pytest.raises(DataError, match="'mu' not defined, line 2"):
+        read('SYSTEM "absent.dtd"', "&mu;m")
+
+
 SOUND = [
     written(Table({"a": [1, 2], "b": ["x", "yy"], "c": [True, False]}), s) for s in ("tabledata", "binary")
 ]

@@ -5,11 +5,14 @@ astropy's reader changes odd names, follows a STREAM's href and drops a cut row 
 
 import base64
 import binascii
+import codecs
+import contextlib
 import io
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, cast
+from typing import cast
+from xml.parsers import expat
 
 import pyarrow as pa
 from lxml import etree
@@ -29,7 +32,7 @@ _MOST_COLUMNS = 10_000
 def read_votable(content: bytes, place: str) -> tuple[tuple[Field, ...], pa.Table]:
     """Raises DataError. Nothing outside `content` is read."""
     try:
-        root = _parsed(content)
+        root = _parsed(_without_prolog(_in_utf8(content)))
         table = root.find(".//{*}TABLE")
         elements = [] if table is None else table.findall("{*}FIELD")
         if table is None or not 0 < len(elements) <= _MOST_COLUMNS:
@@ -63,8 +66,51 @@ def assembled(fields: Sequence[Field], columns: Sequence[pa.Array]) -> tuple[tup
     return tuple(done), pa.table(list(columns), schema=arrow_schema(done))
 
 
+def _in_utf8(content: bytes) -> bytes:
+    """Decoding once keeps the two XML parsers from reading the same bytes differently."""
+    for encoding in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
+        if content.startswith(("\ufeff".encode(encoding), "<".encode(encoding))):
+            return content.decode(encoding).encode()
+    declared = re.match(rb"""<\?xml\s[^>]*?encoding\s*=\s*["']([\w.-]+)""", content[:1000])
+    name = declared[1].decode() if declared else "utf-8"
+    with contextlib.suppress(LookupError):
+        encoding = codecs.lookup(name).name
+        # These two are no character sets, and take quadratic time.
+        if encoding not in ("punycode", "idna"):
+            return content if encoding == "utf-8" else content.decode(encoding).encode()
+    raise ValueError(f'its encoding "{name}" is unknown')
+
+
+class _RootReachedError(Exception):
+    """Stops expat. The arguments are the offset and the line of the root element."""
+
+
+def _without_prolog(content: bytes) -> bytes:
+    """libxml2 must see no DOCTYPE: in attributes it expands known entities and drops unknown ones."""
+
+    def doctype(_name: str, _system: str | None, _public: str | None, has_subset: int) -> None:
+        if has_subset:
+            raise ValueError("its DOCTYPE has a part in [ ], where XML entities are declared; remove it")
+
+    def root(*_: object) -> None:
+        raise _RootReachedError(parser.CurrentByteIndex, parser.CurrentLineNumber)
+
+    parser = expat.ParserCreate("utf-8")
+    parser.StartDoctypeDeclHandler, parser.StartElementHandler = doctype, root
+    try:
+        parser.Parse(content, True)
+    except _RootReachedError as reached:
+        offset, line = reached.args
+        # Blank lines keep the line numbers in messages right.
+        return b"".join((b"\n" * (line - 1), memoryview(content)[offset:]))
+    except expat.ExpatError as error:
+        raise ValueError(str(error)) from None
+    raise ValueError("it has no root element")
+
+
 def _parsed(content: bytes) -> Element:
     parser = etree.XMLParser(
+        encoding="utf-8",
         resolve_entities=False,
         load_dtd=False,
         no_network=True,
@@ -73,9 +119,6 @@ def _parsed(content: bytes) -> Element:
         remove_pis=True,
     )
     root = etree.fromstring(content, parser)
-    dtd: Any = root.getroottree().docinfo.internalDTD
-    if (dtd is not None and dtd.entities()) or next(root.iter(cast(Any, etree.Entity)), None) is not None:
-        raise ValueError("it uses XML entities, which are not expanded")
     if etree.QName(root).localname != "VOTABLE":
         raise ValueError("its root element is not VOTABLE")
     return root
