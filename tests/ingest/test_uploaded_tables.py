@@ -1,7 +1,10 @@
 """Tables to upload, as astropy writes them and as strangers might."""
 
+import base64
 import contextlib
+import gzip
 import io
+import time
 
 import numpy as np
 import pytest
@@ -92,6 +95,40 @@ def test_entities_are_refused_and_a_bare_doctype_is_not(encoding):
         read('[<!ENTITY mu "&mu;">]', "&mu;m")
     with pytest.raises(DataError, match="'mu' not defined, line 2"):
         read('SYSTEM "absent.dtd"', "&mu;m")
+
+
+def test_empty_cells_cannot_stand_for_a_huge_table():
+    def read(arraysize, count):
+        field = f'<FIELD name="a" datatype="double" arraysize="{arraysize}"/>'
+        return read_votable(document(field, f"<TABLEDATA>{'<TR><TD/></TR>' * count}</TABLEDATA>"), "x")[1]
+
+    assert read("100000", 2)["a"].null_count == 2
+    assert read("100000*", 1000).nbytes < 10_000
+    with pytest.raises(DataError, match="100,000,000 elements"):
+        read("100000", 1000)
+
+
+def test_many_references_to_many_systems_are_cheap():
+    fields = '<FIELD name="a" datatype="int" ref="c19999"/>' * 1000
+    systems = "".join(f'<COOSYS ID="c{n}" system="ICRS" epoch="J{n}"/>' for n in range(20_000))
+    start = time.process_time()
+    found, _ = read_votable(document(fields + systems, ""), "x")
+    assert time.process_time() - start < 3
+    assert {field.coosys.epoch for field in found} == {"J19999"}
+    with pytest.raises(DataError, match="two different"):
+        read_votable(document(fields + systems + '<COOSYS ID="c19999"/>', ""), "x")
+
+
+def stream(kind, content):
+    return f'<{kind}><STREAM encoding="base64">{base64.encodebytes(content).decode()}</STREAM></{kind}>'
+
+
+def test_a_fits_stream_is_read_unless_compressed():
+    file = io.BytesIO()
+    Table({"a": [7]}).write(file, format="fits")
+    assert read_votable(document(SHORT, stream("FITS", file.getvalue())), "x")[1].to_pydict() == {"a": [7]}
+    with pytest.raises(DataError, match="uncompressed"):
+        read_votable(document(SHORT, stream("FITS", gzip.compress(file.getvalue()))), "x")
 
 
 SOUND = [

@@ -9,7 +9,7 @@ import codecs
 import contextlib
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import cast
 from xml.parsers import expat
@@ -20,7 +20,7 @@ from lxml import etree
 from vopub.descriptor.arrow import arrow_schema
 from vopub.descriptor.fields import CooSys, Datatype, Field, TimeSys
 from vopub.errors import DataError
-from vopub.ingest.votable_cells import ELEMENT_CODES, Layout, from_binary, from_texts
+from vopub.ingest.votable_cells import ELEMENT_CODES, Layout, from_binary, from_tabledata
 from vopub.markup import Element
 
 _FRAMES = {"eq_fk5": "FK5", "eq_fk4": "FK4", "ecl_fk5": "ECLIPTIC"}
@@ -38,7 +38,8 @@ def read_votable(content: bytes, place: str) -> tuple[tuple[Field, ...], pa.Tabl
         if table is None or not 0 < len(elements) <= _MOST_COLUMNS:
             raise ValueError(f"it has no TABLE with 1 to {_MOST_COLUMNS:,} FIELDs")
         layouts = [_layout(element) for element in elements]
-        fields = [_field(*pair, root) for pair in zip(elements, layouts, strict=True)]
+        systems = _systems(root, {element.get("ref") for element in elements})
+        fields = [_field(*pair, systems) for pair in zip(elements, layouts, strict=True)]
         columns = _columns(table, layouts)
         return assembled(fields, columns)
     except (ValueError, OverflowError, binascii.Error, pa.ArrowException, etree.XMLSyntaxError) as error:
@@ -137,11 +138,12 @@ def _layout(element: Element) -> Layout:
     )
 
 
-def _field(element: Element, layout: Layout, root: Element) -> Field:
+def _field(element: Element, layout: Layout, systems: Mapping[str, CooSys | TimeSys | None]) -> Field:
     arraysize = layout.arraysize
     if layout.datatype.endswith("Complex"):
         arraysize = f"2x{arraysize}".removesuffix("x")
-    field = Field(
+    system = systems.get(element.get("ref") or "")
+    return Field(
         layout.name,
         cast(Datatype, _PUBLISHED_TYPES.get(layout.datatype, layout.datatype)),
         arraysize or None,
@@ -150,21 +152,31 @@ def _field(element: Element, layout: Layout, root: Element) -> Field:
         unit=element.get("unit") or None,
         ucd=element.get("ucd") or None,
         utype=element.get("utype") or None,
+        coosys=system if isinstance(system, CooSys) else None,
+        timesys=system if isinstance(system, TimeSys) else None,
     )
-    reference = element.get("ref")
-    for system in root.iter("{*}COOSYS", "{*}TIMESYS") if reference else ():
-        if system.get("ID") == reference and etree.QName(system).localname == "TIMESYS":
-            scale, position = (system.get(key) or "UNKNOWN" for key in ("timescale", "refposition"))
-            return replace(field, timesys=TimeSys(scale, position, system.get("timeorigin")))
-        if system.get("ID") == reference:
-            frame = (system.get("system") or "eq_FK5").lower()
-            return replace(
-                field,
-                coosys=coordinate_system(
-                    _FRAMES.get(frame, frame), system.get("equinox"), system.get("epoch")
-                ),
-            )
-    return field
+
+
+def _systems(root: Element, wanted: set[str | None]) -> dict[str, CooSys | TimeSys | None]:
+    """The systems that FIELDs refer to, by ID. Each is read once, however many refer to it."""
+    found: dict[str, CooSys | TimeSys | None] = {}
+    for tag, read in (("{*}COOSYS", _coosys), ("{*}TIMESYS", _timesys)):
+        for element in root.iter(tag):
+            if (name := element.get("ID")) and name in wanted:
+                system = read(element)
+                if found.setdefault(name, system) != system:
+                    raise ValueError(f'two different COOSYS or TIMESYS have the ID "{name}"')
+    return found
+
+
+def _coosys(element: Element) -> CooSys | None:
+    frame = (element.get("system") or "eq_FK5").lower()
+    return coordinate_system(_FRAMES.get(frame, frame), element.get("equinox"), element.get("epoch"))
+
+
+def _timesys(element: Element) -> TimeSys:
+    scale, position = (element.get(key) or "UNKNOWN" for key in ("timescale", "refposition"))
+    return TimeSys(scale, position, element.get("timeorigin"))
 
 
 def coordinate_system(frame: str, equinox: str | None, epoch: str | None) -> CooSys | None:
@@ -185,7 +197,7 @@ def _columns(table: Element, layouts: Sequence[Layout]) -> list[pa.Array]:
         for number, row in enumerate(rows, 1):
             if len(row) != len(layouts):
                 raise ValueError(f"row {number} has {len(row)} cells for {len(layouts)} FIELDs")
-        return [from_texts(layout, [row[index] for row in rows]) for index, layout in enumerate(layouts)]
+        return from_tabledata(layouts, pa.array([text for row in rows for text in row], pa.string()))
     stream = data.find("{*}STREAM")
     if stream is None or stream.get("href") is not None or stream.get("encoding") != "base64":
         raise ValueError("its rows must be in the document itself, as TABLEDATA or in base64")
@@ -194,6 +206,9 @@ def _columns(table: Element, layouts: Sequence[Layout]) -> list[pa.Array]:
         return from_binary(layouts, content, has_flags=kind == "BINARY2")
     if kind != "FITS":
         raise ValueError(f"{kind} is no serialisation")
+    if not content.startswith(b"SIMPLE"):
+        # astropy would unpack a compressed stream, whatever its size.
+        raise ValueError("its FITS stream is not an uncompressed FITS file")
     from vopub.ingest.whole_tables import read_fits
 
     rows_read = read_fits(io.BytesIO(content), "the FITS stream")[1]

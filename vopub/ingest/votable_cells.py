@@ -17,6 +17,8 @@ ELEMENT_CODES = {
 _TRUTHS = {"t": True, "true": True, "1": True, "f": False, "false": False, "0": False, "?": None}
 # A NULL takes the room of a whole cell when it is written, so a tiny file could ask for a huge result.
 _LARGEST_FIXED_ARRAY = 100_000
+_MOST_NULL_ELEMENTS = 1_000_000
+_NULL_ELEMENTS_PER_CELL = 100
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,26 @@ class Layout:
     @property
     def arrow_type(self) -> pa.DataType:
         return pa.list_(self.element_type) if self.is_array else self.element_type
+
+
+def from_tabledata(layouts: Sequence[Layout], cells: pa.Array) -> list[pa.Array]:
+    """`cells` has the text of every TD, row after row."""
+    columns = [
+        from_texts(layout, cells.take(np.arange(index, len(cells), len(layouts))).to_pylist())
+        for index, layout in enumerate(layouts)
+    ]
+    unwritten = sum(
+        column.null_count * layout.block
+        for layout, column in zip(layouts, columns, strict=True)
+        if layout.is_array and not layout.is_variable
+    )
+    # Elements that the document spells out are paid for, so a large table may have more NULLs.
+    if unwritten > _MOST_NULL_ELEMENTS + _NULL_ELEMENTS_PER_CELL * len(cells) + cells.nbytes:
+        raise ValueError(
+            f"its empty array cells stand for {unwritten:,} elements, too many for its size;"
+            " end their arraysize with *"
+        )
+    return columns
 
 
 def from_texts(layout: Layout, cells: Sequence[str]) -> pa.Array:
