@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 
 from vopub import DataError
 from vopub.ingest.votable import read_votable
+from vopub.ingest.votable_cells import ELEMENT_CODES, Layout, from_binary
 from vopub.ingest.whole_tables import from_astropy, read_whole_table
 
 
@@ -129,6 +130,34 @@ def test_a_fits_stream_is_read_unless_compressed():
     assert read_votable(document(SHORT, stream("FITS", file.getvalue())), "x")[1].to_pydict() == {"a": [7]}
     with pytest.raises(DataError, match="uncompressed"):
         read_votable(document(SHORT, stream("FITS", gzip.compress(file.getvalue()))), "x")
+
+
+@settings(max_examples=60, derandomize=True)
+@given(st.sampled_from(sorted(ELEMENT_CODES)), st.sampled_from(["", "3", "5x2"]), st.booleans(), st.data())
+def test_rows_of_one_size_are_read_as_rows_that_vary(datatype, arraysize, has_flags, data):
+    layout = Layout("a", datatype, arraysize, "0")
+    size = layout.size(layout.block) + has_flags
+    octets = st.sampled_from(b"\0TF" if layout.is_text else b"\0TF\x80\xff")
+    cells = data.draw(st.lists(st.lists(octets, min_size=size, max_size=size).map(bytes), max_size=4))
+    if has_flags:
+        cells = [bytes([data.draw(st.sampled_from([0, 0x80]))]) + cell[1:] for cell in cells]
+    varying = [layout, Layout("b", "char", "*", None)]
+    walked = from_binary(varying, b"".join(cell + bytes(4) for cell in cells), has_flags=has_flags)
+    assert from_binary([layout], b"".join(cells), has_flags=has_flags) == walked[:1]
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [(" 7 ", 7), ("+7", 7), ("010", 10), ("0x8000", -32768), ("-32768", -32768), (" ", None)]
+    + [(text, DataError) for text in ("32768", "98304", "0x10000", "1.5", "1 2", "-", "0x")],
+)
+def test_spellings_of_an_integer(text, value):
+    content = document(SHORT, f"<TABLEDATA><TR><TD>{text}</TD></TR></TABLEDATA>")
+    if value is DataError:
+        with pytest.raises(DataError, match='"a"'):
+            read_votable(content, "x")
+    else:
+        assert read_votable(content, "x")[1]["a"].to_pylist() == [value]
 
 
 SOUND = [

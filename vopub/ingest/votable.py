@@ -201,7 +201,7 @@ def _columns(table: Element, layouts: Sequence[Layout]) -> list[pa.Array]:
     stream = data.find("{*}STREAM")
     if stream is None or stream.get("href") is not None or stream.get("encoding") != "base64":
         raise ValueError("its rows must be in the document itself, as TABLEDATA or in base64")
-    content = base64.b64decode("".join((stream.text or "").split()), validate=True)
+    content = base64.b64decode((stream.text or "").encode().translate(None, b" \t\r\n"), validate=True)
     if kind in ("BINARY", "BINARY2"):
         return from_binary(layouts, content, has_flags=kind == "BINARY2")
     if kind != "FITS":
