@@ -160,6 +160,32 @@ def test_spellings_of_an_integer(text, value):
         assert read_votable(content, "x")[1]["a"].to_pylist() == [value]
 
 
+TDS = ["<TD/>", "<TD/> ", "<TD></TD>", "<TD> a/R\n</TD>", "<TD>D</TD>\r\n", "<TD>&lt;</TD>", "<TD>\r</TD>"]
+
+
+@settings(max_examples=60, derandomize=True)
+@given(st.lists(st.lists(st.sampled_from(TDS), min_size=2, max_size=2), max_size=3))
+def test_plain_rows_are_read_as_an_xml_parser_reads_them(cells):
+    fields = '<FIELD name="a" datatype="char" arraysize="*"/>' * 2
+    body = "".join(f" <TR>{''.join(row)}</TR>" for row in cells)
+    plain, parsed = (document(fields, f"<TABLEDATA{gap}>{body}</TABLEDATA>") for gap in ("", " "))
+    assert read_votable(plain, "x") == read_votable(parsed, "x")
+
+
+@pytest.mark.parametrize(
+    "data",
+    [f"<!--{ONE_ROW}--><TABLEDATA/>", f"<!--{ONE_ROW}-->", f"</DATA></TABLE><TABLE><DATA>{ONE_ROW}"],
+)
+def test_rows_of_a_comment_or_a_later_table_are_not_read(data):
+    assert read_votable(document(SHORT, data), "x")[1].num_rows == 0
+
+
+@pytest.mark.parametrize("cell", ["<TD>1<b/>2</TD>", '<TD encoding="base64">1234</TD>'])
+def test_a_cell_that_is_not_plain_text_is_refused(cell):
+    with pytest.raises(DataError, match="plain text"):
+        read_votable(document(SHORT, f"<TABLEDATA><TR>{cell}</TR></TABLEDATA>"), "x")
+
+
 SOUND = [
     written(Table({"a": [1, 2], "b": ["x", "yy"], "c": [True, False]}), s) for s in ("tabledata", "binary")
 ]

@@ -14,8 +14,11 @@ from dataclasses import replace
 from typing import cast
 from xml.parsers import expat
 
+import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from lxml import etree
+from numpy.typing import NDArray
 
 from vopub.descriptor.arrow import arrow_schema
 from vopub.descriptor.fields import CooSys, Datatype, Field, TimeSys
@@ -27,12 +30,14 @@ _FRAMES = {"eq_fk5": "FK5", "eq_fk4": "FK4", "ecl_fk5": "ECLIPTIC"}
 _PUBLISHED_TYPES = {"bit": "boolean", "floatComplex": "float", "doubleComplex": "double"}
 _REMEDY = "Check the file, for example with stilts votlint."
 _MOST_COLUMNS = 10_000
+# Rows that an XML parser would hand over unchanged: no attributes, and printable ASCII without <, > or &.
+_PLAIN_ROWS = r"^_(?:<TR>_(?:(?:<TD>[\t\n -%'-;=?-~]*</TD>|<TD/>)_)*</TR>_)*$".replace("_", r"[ \t\r\n]*")
 
 
 def read_votable(content: bytes, place: str) -> tuple[tuple[Field, ...], pa.Table]:
     """Raises DataError. Nothing outside `content` is read."""
     try:
-        root = _parsed(_without_prolog(_in_utf8(content)))
+        root, plain_rows = _split(_without_prolog(_in_utf8(content)))
         table = root.find(".//{*}TABLE")
         elements = [] if table is None else table.findall("{*}FIELD")
         if table is None or not 0 < len(elements) <= _MOST_COLUMNS:
@@ -40,7 +45,9 @@ def read_votable(content: bytes, place: str) -> tuple[tuple[Field, ...], pa.Tabl
         layouts = [_layout(element) for element in elements]
         systems = _systems(root, {element.get("ref") for element in elements})
         fields = [_field(*pair, systems) for pair in zip(elements, layouts, strict=True)]
-        columns = _columns(table, layouts)
+        if plain_rows is None:
+            return assembled(fields, _columns(table, layouts))
+        columns = from_tabledata(layouts, *_plain_cells(plain_rows))
         return assembled(fields, columns)
     except (ValueError, OverflowError, binascii.Error, pa.ArrowException, etree.XMLSyntaxError) as error:
         raise DataError(
@@ -50,8 +57,6 @@ def read_votable(content: bytes, place: str) -> tuple[tuple[Field, ...], pa.Tabl
 
 def assembled(fields: Sequence[Field], columns: Sequence[pa.Array]) -> tuple[tuple[Field, ...], pa.Table]:
     """Give each column a name of its own, and unicodeChar only where it needs that."""
-    import pyarrow.compute as pc
-
     done: list[Field] = []
     taken = {field.name for field in fields}
     seen: set[str] = set()
@@ -107,6 +112,41 @@ def _without_prolog(content: bytes) -> bytes:
     except expat.ExpatError as error:
         raise ValueError(str(error)) from None
     raise ValueError("it has no root element")
+
+
+def _split(content: bytes) -> tuple[Element, bytes | None]:
+    """Keep plainly written rows out of the tree, which costs far more to build than their numbers."""
+    head, _, rest = content.partition(b"<TABLEDATA>")
+    end = max(rest.rfind(b"</TABLEDATA>"), 0)
+    rows, outline = rest[:end], b"".join((head, b"<TABLEDATA>", rest[end:]))
+    if (
+        rows
+        and outline.count(b"TABLEDATA") == 2
+        and pc.match_substring_regex(pa.scalar(rows, pa.large_binary()), _PLAIN_ROWS).as_py()
+    ):
+        # A fault is left to the parse of the whole, which has the right line numbers.
+        with contextlib.suppress(etree.XMLSyntaxError):
+            root = _parsed(outline)
+            table = root.find(".//{*}TABLE")
+            data = None if table is None else table.find("{*}DATA/*")
+            # The name occurs nowhere else, so these are the rows of this element and not of a comment.
+            if data is not None and etree.QName(data).localname == "TABLEDATA":
+                return root, rows
+    return _parsed(content), None
+
+
+def _plain_cells(rows: bytes) -> tuple[pa.Array, NDArray[np.intp]]:
+    """The text of each TD and the number of them in each TR, for rows that match _PLAIN_ROWS."""
+    octets = np.frombuffer(rows, np.uint8)
+    tags = np.flatnonzero(octets == ord("<"))
+    letters = octets[tags + 2]
+    cells = np.flatnonzero(letters == ord("D"))
+    counts = np.diff(np.searchsorted(cells, np.flatnonzero(letters == ord("R"))), append=len(cells))
+    starts = tags[cells] + len("<TD>")
+    ends = np.where(octets[starts - 1] == ord("/"), starts, tags[cells + 1])
+    edges = np.append(np.column_stack([starts, ends]), len(rows)).astype(np.int64)
+    spans = pa.LargeStringArray.from_buffers(len(edges) - 1, pa.py_buffer(edges), pa.py_buffer(rows))
+    return spans.take(np.arange(0, len(spans), 2)).cast(pa.string()), counts
 
 
 def _parsed(content: bytes) -> Element:
@@ -193,11 +233,11 @@ def _columns(table: Element, layouts: Sequence[Layout]) -> list[pa.Array]:
     data = table.find("{*}DATA/*")
     kind = "TABLEDATA" if data is None else etree.QName(data).localname
     if data is None or kind == "TABLEDATA":
-        rows = [[cell.text or "" for cell in row] for row in (() if data is None else data)]
-        for number, row in enumerate(rows, 1):
-            if len(row) != len(layouts):
-                raise ValueError(f"row {number} has {len(row)} cells for {len(layouts)} FIELDs")
-        return from_tabledata(layouts, pa.array([text for row in rows for text in row], pa.string()))
+        rows = [] if data is None else list(data)
+        if data is not None and cast(bool, data.xpath("boolean(*/*/* | */*/@encoding[. != 'none'])")):
+            raise ValueError("a TD holds elements or has an encoding, where plain text is needed")
+        cells = pa.array([cell.text or "" for row in rows for cell in row], pa.string())
+        return from_tabledata(layouts, cells, np.array([len(row) for row in rows], np.intp))
     stream = data.find("{*}STREAM")
     if stream is None or stream.get("href") is not None or stream.get("encoding") != "base64":
         raise ValueError("its rows must be in the document itself, as TABLEDATA or in base64")

@@ -77,8 +77,10 @@ class Layout:
         return pa.list_(self.element_type) if self.is_array else self.element_type
 
 
-def from_tabledata(layouts: Sequence[Layout], cells: pa.Array) -> list[pa.Array]:
-    """`cells` has the text of every TD, row after row."""
+def from_tabledata(layouts: Sequence[Layout], cells: pa.Array, counts: NDArray[np.intp]) -> list[pa.Array]:
+    """`cells` has the text of every TD, row after row, and `counts` the number of them in each row."""
+    if len(wrong := np.flatnonzero(counts != len(layouts))):
+        raise ValueError(f"row {wrong[0] + 1} has {counts[wrong[0]]} cells for {len(layouts)} FIELDs")
     columns = [
         _from_texts(layout, cells.take(np.arange(index, len(cells), len(layouts))))
         for index, layout in enumerate(layouts)
