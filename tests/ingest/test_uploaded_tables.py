@@ -4,6 +4,7 @@ import base64
 import contextlib
 import gzip
 import io
+import re
 import time
 
 import numpy as np
@@ -186,16 +187,40 @@ def test_a_cell_that_is_not_plain_text_is_refused(cell):
         read_votable(document(SHORT, f"<TABLEDATA><TR>{cell}</TR></TABLEDATA>"), "x")
 
 
+FIXED = Table({"a": [1, 2], "c": [True, False], "d": [[1.5, 2], [3, 4]], "b": ["x", "yy"]})
+VARYING = Table({"a": [1j, 2], "b": np.array(["x", "yy"], object)})
 SOUND = [
-    written(Table({"a": [1, 2], "b": ["x", "yy"], "c": [True, False]}), s) for s in ("tabledata", "binary")
+    *(written(table, s) for table in (FIXED, VARYING) for s in ("tabledata", "binary", "binary2")),
+    document(
+        '<FIELD name="a" datatype="short" ref="c"><VALUES null="1"/></FIELD>'
+        '<FIELD name="t" datatype="float" ref="t"/><COOSYS ID="c" system="ICRS" epoch="J2000"/>'
+        '<TIMESYS ID="t" timescale="TT" timeorigin="0"/>',
+        "<TABLEDATA><TR><TD>1</TD><TD>2.5</TD></TR></TABLEDATA>",
+    ),
+]
+WORDS = [
+    *ELEMENT_CODES,
+    *("", "*", "0", "-1", "2x*", "999999999x999999999x999999999", "1e999", "0x", "hex", "utf-16", "é"),
+    *("<", '"', "&e;", "\0", "<TD/>", "TR", "BINARY", "BINARY2", "FITS", "x:y", "AAAA", "////"),
 ]
 
 
-@given(st.sampled_from(SOUND), st.integers(200, 900), st.text('A0x*/<" ', max_size=4))
-def test_damage_gives_only_data_errors(content, at, junk):
+def mutated(content, random):
+    parts = re.split(rb'([<>"])', content)
+    places = [at for at, part in enumerate(parts) if part.strip(b'<>" \n') and not part.endswith(b"=")]
+    for at in random.sample(places, random.randint(1, 2)):
+        word, cut = random.choice(WORDS).encode(), random.randrange(len(parts[at]))
+        parts[at] = random.choice([word, parts[at][:cut] + word + parts[at][cut + len(word) :]])
+    return b"".join(parts)
+
+
+@settings(max_examples=400, derandomize=True, deadline=None)
+@given(st.sampled_from(SOUND), st.randoms(use_true_random=True))
+def test_a_mutated_document_gives_a_table_or_a_data_error(content, random):
     with contextlib.suppress(DataError):
-        fields, found = read_votable(content[:at] + junk.encode() + content[at + 2 :], "x")
-        assert len(fields) == found.num_columns
+        fields, found = read_votable(mutated(content, random), "x")
+        found.validate(full=True)
+        assert [field.name for field in fields] == found.column_names
 
 
 @pytest.mark.parametrize("suffix", ["fits", "ecsv", "csv", "parquet"])
