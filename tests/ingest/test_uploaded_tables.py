@@ -125,12 +125,15 @@ def stream(kind, content):
     return f'<{kind}><STREAM encoding="base64">{base64.encodebytes(content).decode()}</STREAM></{kind}>'
 
 
-def test_a_fits_stream_is_read_unless_compressed():
+def test_a_fits_stream_is_read_unless_compressed_or_overstated():
     file = io.BytesIO()
     Table({"a": [7]}).write(file, format="fits")
     assert read_votable(document(SHORT, stream("FITS", file.getvalue())), "x")[1].to_pydict() == {"a": [7]}
     with pytest.raises(DataError, match="uncompressed"):
         read_votable(document(SHORT, stream("FITS", gzip.compress(file.getvalue()))), "x")
+    overstated = file.getvalue().replace(b"TFIELDS = %20d" % 1, b"TFIELDS = %20d" % 10**6)
+    with pytest.raises(DataError, match="999 columns"):
+        read_votable(document(SHORT, stream("FITS", overstated)), "x")
 
 
 @settings(max_examples=60, derandomize=True)

@@ -249,6 +249,9 @@ def _columns(table: Element, layouts: Sequence[Layout]) -> list[pa.Array]:
     if not content.startswith(b"SIMPLE"):
         # astropy would unpack a compressed stream, whatever its size.
         raise ValueError("its FITS stream is not an uncompressed FITS file")
+    if re.search(rb"(?i)(TFIELDS|NAXIS) {0,70}= {0,70}[+]? {0,70}0{0,70}[1-9][0-9]{3}", content):
+        # astropy makes room for as many as the header claims.
+        raise ValueError("its FITS stream claims more than the 999 columns or axes that FITS allows")
     from vopub.ingest.whole_tables import read_fits
 
     rows_read = read_fits(io.BytesIO(content), "the FITS stream")[1]
