@@ -22,6 +22,11 @@ class Compression:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
         accepted = _ACCEPTS_GZIP.search(Headers(scope=scope).get("accept-encoding", ""))
+        if accepted and scope.get("extensions"):
+            # A file that the server sent by its path would be called gzip without being so.
+            scope["extensions"] = {
+                k: v for k, v in scope["extensions"].items() if k != "http.response.pathsend"
+            }
         packer: Any = None
 
         def packed(body: bytes, is_last: bool) -> bytes:
