@@ -1,4 +1,7 @@
 import io
+import shutil
+import ssl
+import subprocess
 import threading
 from contextlib import contextmanager
 from functools import partial
@@ -38,10 +41,12 @@ def upload(url, content, **parameters):
 
 
 @contextmanager
-def file_server(folder):
+def file_server(folder, tls=None):
     with ThreadingHTTPServer(("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=folder)) as server:
+        if tls:
+            server.socket = tls.wrap_socket(server.socket, server_side=True)
         threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}"
+        yield f"{'https' if tls else 'http'}://127.0.0.1:{server.server_port}"
         server.shutdown()
 
 
@@ -126,3 +131,45 @@ def test_uploads_beyond_the_limit_are_refused_by_name(site, tmp_path):
         ]
         assert sync(url, UPLOAD=f"a,{files}/half.vot").ok
     assert [(reply.status_code, "upload_mb = 1" in reply.text) for reply in replies] == [(413, True)] * 3
+
+
+def test_uploads_added_to_a_job_under_one_part_name_keep_their_own_rows(cases_url):
+    tables = ", ".join(f"TAP_UPLOAD.{name}" for name in "abc")
+    job = pyvo.dal.TAPService(cases_url).submit_job(f"SELECT a.x AS a, b.x AS b, c.x AS c FROM {tables}")
+    for number, name in enumerate("abcb"):
+        files = {"file": document(Table({"x": [number]}))}
+        reply = requests.post(
+            f"{job.url}/parameters", {"UPLOAD": f"{name},param:file"}, files=files, timeout=60
+        )
+        assert reply.ok
+    assert values(job.run().wait().fetch_result().resultstable) == {"a": [0], "b": [3], "c": [2]}
+
+
+def test_two_files_under_one_part_name_are_refused(cases_url):
+    asked = {"LANG": "ADQL", "QUERY": EVERYTHING, "UPLOAD": "mine,param:file;other,param:file"}
+    files = [("file", document(Table({"x": [number]}))) for number in (1, 2)]
+    reply = requests.post(f"{cases_url}/sync", asked, files=files, timeout=60)
+    assert 'parts named "file"' in error_text(reply)
+
+
+def test_the_scheme_of_an_upload_ignores_case(cases_url):
+    assert table_in(upload(cases_url, document(Table({"x": [7]})), UPLOAD="mine,PARAM:part"))["x"][0] == 7
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="needs openssl to make a certificate")
+def test_an_https_url_is_fetched_only_with_a_trusted_certificate_for_its_host(site, tmp_path, monkeypatch):
+    (tmp_path / "t.vot").write_bytes(document(Table({"x": [7]})))
+    command = "openssl req -x509 -newkey rsa:2048 -nodes -keyout key -out certificate -subj /CN=test"
+    arguments = [*command.split(), "-addext", "subjectAltName=IP:127.0.0.1"]
+    subprocess.run(arguments, cwd=tmp_path, check=True, capture_output=True)
+    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    tls.load_cert_chain(tmp_path / "certificate", tmp_path / "key")
+    with file_server(tmp_path, tls) as files, served(site, private_uploads=True) as url:
+
+        def fetched(base):
+            return sync(url, QUERY=EVERYTHING, UPLOAD=f"mine,{base}/t.vot")
+
+        assert "certificate verify failed" in error_text(fetched(files))
+        monkeypatch.setenv("SSL_CERT_FILE", str(tmp_path / "certificate"))
+        assert table_in(fetched(files))["x"].tolist() == [7]
+        assert "mismatch" in error_text(fetched(files.replace("127.0.0.1", "localhost")))

@@ -11,7 +11,10 @@ from lxml import etree
 from serving import ENDLESS_SUM, IDS, error_text, eventually, served, table_in
 
 from vopub import SiteError
+from vopub.service.dali import Parameters
 from vopub.service.jobs import runner
+from vopub.service.jobs.store import JobStore
+from vopub.site.settings import Limits
 
 
 def post(url, session=requests, **parameters):
@@ -207,3 +210,47 @@ def test_jobs_of_a_newer_format_are_refused(site):
     sqlite3.connect(site / "jobs/jobs.sqlite").execute("PRAGMA user_version = 2").connection.close()
     with pytest.raises(SiteError, match=r"(?s)format 2.*Upgrade"), served(site):
         pass
+
+
+def test_a_stopping_process_leaves_alone_the_job_that_another_has_taken_over(tmp_path):
+    jobs, result = JobStore(tmp_path / "jobs", Limits()), tmp_path / "result"
+    result.touch()
+    job_id = jobs.create("owner", "url", Parameters([]), None, None, run=True)
+    first = jobs.claim("first")
+    jobs.requeue(first)
+    second = jobs.claim("second")
+    jobs.reserve(first, 9)
+    jobs.fail(first, "ERROR", "The service is stopping.", transient=True)
+    jobs.complete(first, result, "text/csv")
+    jobs.requeue(first)
+    assert jobs.get(job_id) == second
+    jobs.close()
+
+
+def refuse(*arguments, **options):
+    raise SiteError("the disk is full.")
+
+
+def test_a_disk_too_full_to_record_it_does_not_hinder_a_stop(site, called, monkeypatch):
+    started, closed = called("run"), called("close")
+    with served(site) as first:
+        job = create(first, QUERY=ENDLESS_SUM, PHASE="RUN")
+        assert started.wait(30)
+        monkeypatch.setattr(JobStore, "requeue", refuse)
+        monkeypatch.setattr(JobStore, "fail", refuse)
+    assert closed.is_set()
+    assert [path for path in (site / "work").iterdir() if path.is_dir()] == []
+    monkeypatch.undo()
+    with served(site) as url:
+        assert get(f"{job.replace(first, url)}/phase").text == "ERROR"
+
+
+def test_results_expire_even_while_the_disk_is_too_full_to_record_a_failure(site, monkeypatch):
+    monkeypatch.setattr(runner, "SWEEP_SECONDS", 0)
+    monkeypatch.setattr(JobStore, "fail", refuse)
+    with served(site) as url:
+        done = create(url, PHASE="RUN")
+        reaches(done, "COMPLETED")
+        reaches(create(url, QUERY="nonsense", PHASE="RUN"), "EXECUTING")
+        post(f"{done}/destruction", DESTRUCTION=(datetime.now(UTC) + timedelta(seconds=1)).isoformat())
+        eventually(lambda: not any((site / "jobs/results").iterdir()))

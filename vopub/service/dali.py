@@ -44,8 +44,14 @@ class Parameters:
         stated = [item for item in given if item.name.upper() == "UPLOAD"]
         stated = [item for item in stated if not item.is_file] or stated
         wanted = {uri.removeprefix(INLINE) for _, uri in cls(stated).uploads(checked=False)}
-        by_preference = sorted(given, key=lambda item: item.is_file)
-        tables = {item.name: item for item in by_preference if item.name in wanted}
+        tables: dict[str, Given] = {}
+        for item in sorted((item for item in given if item.name in wanted), key=lambda item: item.is_file):
+            if item.name in tables and tables[item.name].is_file == item.is_file:
+                raise QueryError(
+                    f'The request has several parts named "{item.name[:60]}".',
+                    remedy="Give the part of each upload a name of its own.",
+                )
+            tables[item.name] = item
         parts = {
             name: item.value if isinstance(item.value, bytes) else item.value.encode()
             for name, item in tables.items()
@@ -104,6 +110,8 @@ class Parameters:
             # A URL may hold both separators, so an entry starts only where a name and a scheme follow.
             for entry in re.split(r";(?=[^,;]{1,200},\s*[A-Za-z]{1,20}:)", value.strip().rstrip(";")):
                 name, _, uri = (piece.strip() for piece in entry.partition(","))
+                if uri.lower().startswith(INLINE):
+                    uri = INLINE + uri[len(INLINE) :]
                 if checked and not uri.lower().startswith((INLINE, "http://", "https://")):
                     raise QueryError(
                         f'The upload "{entry[:100]}" cannot be used.',

@@ -67,7 +67,10 @@ class JobRunner:
             self.wake()
             self._watcher.join()
         for run in self._runs:
-            self._jobs.requeue(run.job.id)
+            try:
+                self._jobs.requeue(run.job)
+            except SiteError as unrecorded:
+                logger.error("%s", unrecorded)  # The next sweep of any process ends the job.
             run.cancel(QueryError("The service is stopping."))
         for run in self._runs:
             run.thread.join(_STOP_SECONDS)
@@ -103,28 +106,28 @@ class JobRunner:
                 run.cancel(_Overdue(message, remedy=remedy))
 
     def _sweep(self) -> None:
+        self._jobs.sweep()  # First, since a full disk may have no room for a record until then.
         # In this order, a process that starts and claims a job meanwhile is not taken for dead.
         executing = self._jobs.executing()
         others = self._workspace.living() - {self._workspace.name}
         own = {run.job.id for run in self._runs}
         for job in executing:
             if job.worker not in others and job.id not in own:
-                self._jobs.fail(job.id, "ERROR", _INTERRUPTED, transient=True)
-        self._jobs.sweep()
+                self._jobs.fail(job, "ERROR", _INTERRUPTED, transient=True)
 
     def _execute(self, run: _Run) -> None:
         job, path = run.job, self._workspace.folder / run.job.id
         try:
             try:
                 output = self._write_result(run, path)
-                self._jobs.complete(job.id, path, output)
+                self._jobs.complete(job, path, output)
             finally:
                 path.unlink(missing_ok=True)  # First, since a full disk could not take the record.
         except Exception as error:
             phase: Phase = "ABORTED" if isinstance(error, _Overdue) else "ERROR"
             is_fatal = isinstance(error, QueryError | DataError) and not isinstance(error, Busy)
             try:
-                self._jobs.fail(job.id, phase, public_text(error), transient=not is_fatal)
+                self._jobs.fail(job, phase, public_text(error), transient=not is_fatal)
             except SiteError as unrecorded:
                 logger.error("%s", unrecorded)  # The next sweep ends the job.
         self.wake()
@@ -139,7 +142,7 @@ class JobRunner:
                     if run.stopped_by:
                         raise run.stopped_by
                     block = reader.read()
-                    self._jobs.reserve(job.id, file.tell() + len(block))
+                    self._jobs.reserve(job, file.tell() + len(block))
                     file.write(block)
                 file.flush()
                 os.fsync(file.fileno())

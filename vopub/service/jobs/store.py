@@ -3,6 +3,7 @@
 import secrets
 import sqlite3
 import time
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import fields
 from pathlib import Path
@@ -17,6 +18,8 @@ from vopub.site.settings import MB, Limits
 _SELECT = f"SELECT {', '.join(field.name for field in fields(Job))} FROM jobs"
 # These steer a job, and are none of its parameters.
 _CONTROLS = ("PHASE", "DESTRUCTION", "EXECUTIONDURATION", "ACTION")
+# A job that went back to the queue may already run in another process, out of the first one's reach.
+_STILL_RUNNING = "id = ? AND worker = ? AND phase = 'EXECUTING'"
 
 
 class JobStore:
@@ -89,7 +92,8 @@ class JobStore:
         if uploads:
             names = {name.lower() for name, _ in uploads}
             earlier = self.parameters(job_id).uploads(checked=False)
-            uploads = [upload for upload in earlier if upload[0].lower() not in names] + uploads
+            earlier = [upload for upload in earlier if upload[0].lower() not in names]
+            uploads = _set_aside(db, job_id, earlier, given.parts) + uploads
             values["UPLOAD"] = [";".join(map(",".join, uploads))]
             kept = {uri.removeprefix(INLINE) for _, uri in uploads} - given.parts.keys()
             for (name,) in db.execute("SELECT name FROM parts WHERE job = ?", (job_id,)).fetchall():
@@ -190,10 +194,10 @@ class JobStore:
             query = f"{_SELECT} WHERE phase = 'EXECUTING' AND destruction > ?"
             return [Job(*row) for row in db.execute(query, (time.time(),))]
 
-    def reserve(self, job_id: str, result_bytes: int) -> None:
+    def reserve(self, job: Job, result_bytes: int) -> None:
         with self._database.writing() as db:
-            change = "UPDATE jobs SET result_bytes = ? WHERE id = ? AND phase = 'EXECUTING'"
-            db.execute(change, (result_bytes, job_id))
+            change = f"UPDATE jobs SET result_bytes = ? WHERE {_STILL_RUNNING}"
+            db.execute(change, (result_bytes, job.id, job.worker))
             self._require_room(db)
 
     def _require_room(self, db: sqlite3.Connection) -> None:
@@ -204,30 +208,30 @@ class JobStore:
                 remedy="Ask for fewer rows, or delete jobs that you no longer need.",
             )
 
-    def complete(self, job_id: str, result: Path, output: str) -> None:
+    def complete(self, job: Job, result: Path, output: str) -> None:
         with self._database.writing() as db:
-            if self._end(db, job_id, "COMPLETED"):
-                db.execute("UPDATE jobs SET output = ? WHERE id = ?", (output, job_id))
+            if self._end(db, job, "COMPLETED"):
+                db.execute("UPDATE jobs SET output = ? WHERE id = ?", (output, job.id))
                 self._results.mkdir(exist_ok=True)
-                result.replace(self.result_path(job_id))
+                result.replace(self.result_path(job.id))
 
-    def fail(self, job_id: str, phase: Phase, error: str, *, transient: bool) -> None:
+    def fail(self, job: Job, phase: Phase, error: str, *, transient: bool) -> None:
         with self._database.writing() as db:
-            if self._end(db, job_id, phase):
+            if self._end(db, job, phase):
                 change = "UPDATE jobs SET error = ?, transient = ?, result_bytes = 0 WHERE id = ?"
-                db.execute(change, (error, transient, job_id))
+                db.execute(change, (error, transient, job.id))
 
-    def _end(self, db: sqlite3.Connection, job_id: str, phase: Phase) -> bool:
-        """False if the job was aborted or deleted meanwhile."""
-        change = "UPDATE jobs SET phase = ?, ended = ? WHERE id = ? AND phase = 'EXECUTING'"
-        return bool(db.execute(change, (phase, time.time(), job_id)).rowcount)
+    def _end(self, db: sqlite3.Connection, job: Job, phase: Phase) -> bool:
+        """False if the job was aborted, deleted or queued again meanwhile."""
+        change = f"UPDATE jobs SET phase = ?, ended = ? WHERE {_STILL_RUNNING}"
+        return bool(db.execute(change, (phase, time.time(), job.id, job.worker)).rowcount)
 
-    def requeue(self, job_id: str) -> None:
+    def requeue(self, job: Job) -> None:
         with self._database.writing() as db:
             db.execute(
                 "UPDATE jobs SET phase = 'QUEUED', started = NULL, worker = NULL, result_bytes = 0 "
-                "WHERE id = ? AND phase = 'EXECUTING'",
-                (job_id,),
+                f"WHERE {_STILL_RUNNING}",
+                (job.id, job.worker),
             )
 
     def sweep(self) -> None:
@@ -240,6 +244,18 @@ class JobStore:
                     if path.name not in wanted:
                         path.unlink()
             db.execute("DELETE FROM jobs WHERE destruction <= ?", (time.time(),))
+
+
+def _set_aside(
+    db: sqlite3.Connection, job_id: str, uploads: list[tuple[str, str]], new_parts: Iterable[str]
+) -> list[tuple[str, str]]:
+    """A part's name holds for one request, so a later part must not replace an earlier upload's table."""
+    moved = {}
+    for part in new_parts:
+        name = secrets.token_hex(8)
+        db.execute("UPDATE parts SET name = ? WHERE job = ? AND name = ?", (name, job_id, part))
+        moved[INLINE + part] = INLINE + name
+    return [(table, moved.get(uri, uri)) for table, uri in uploads]
 
 
 def _number(db: sqlite3.Connection, aggregate: str, condition: str, *values: float) -> float:
