@@ -9,12 +9,13 @@ from vopub.errors import DataError, DescriptorError, Problem, QueryError, SiteEr
 
 if TYPE_CHECKING:
     from vopub.service.app import create_app
-    from vopub.site.api import Site, check
-    from vopub.site.reports import ExampleReport, Report, Resource
+    from vopub.site.api import Site, check, init
+    from vopub.site.reports import Draft, ExampleReport, Report, Resource
 
 __all__ = [
     "DataError",
     "DescriptorError",
+    "Draft",
     "ExampleReport",
     "Problem",
     "QueryError",
@@ -25,12 +26,15 @@ __all__ = [
     "VopubError",
     "check",
     "create_app",
+    "init",
 ]
 
 # These load on first use, since they bring in the engine and `vopub --help` must not wait for it.
 _LAZY_MODULES = {
     "Site": "site.api",
     "check": "site.api",
+    "init": "site.api",
+    "Draft": "site.reports",
     "create_app": "service.app",
     "ExampleReport": "site.reports",
     "Report": "site.reports",

@@ -36,7 +36,7 @@ def read(describe, tmp_path_factory):
     def run(content, *columns, block=fixed_width.BLOCK_BYTES, **keys):
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
         table = describe(*columns, **keys)
-        reader = TableReader(table, path)
+        reader = TableReader(table, [path])
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(fixed_width, "BLOCK_BYTES", block)
             rows = pa.Table.from_batches(list(reader.batches()), arrow_schema(published_fields(table)))

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from vopub.errors import DataError
-from vopub.ingest.files import find_file
+from vopub.ingest.files import find_files
 from vopub.ingest.reading import TableReader
 
 ROWS = st.tuples(
@@ -59,7 +59,7 @@ def test_an_empty_file_gives_a_notice(read):
     [
         (gzip.compress(b"1\n" * 999)[:-9], "t.dat: the compressed file ends too early."),
         (gzip.compress(b"1\n" * 999)[:-8] + bytes(8), "t.dat: the compressed file is damaged"),
-        ("1\n".encode("utf-16"), "t.dat: the file is in UTF-16."),
+        ("1\n".encode("utf-16")[:-1], "t.dat:1: this is not utf-16 text."),
         (b"PK\x03\x04", "t.dat: the file is packed with zip."),
         ("1\n2 é\n".encode("latin1"), "t.dat:2: byte 3: 0xE9 is not ASCII or UTF-8."),
     ],
@@ -71,26 +71,26 @@ def test_an_unreadable_file_is_refused(refusal, content, fault):
 
 def test_a_missing_file_is_refused(describe, tmp_path):
     with pytest.raises(DataError, match="No such file"):
-        list(TableReader(describe("n 1 I1"), tmp_path / "t.dat").batches())
+        list(TableReader(describe("n 1 I1"), [tmp_path / "t.dat"]).batches())
 
 
 def test_a_file_is_found_plain_compressed_or_named(describe, tmp_path):
     table, packed, plain, other = describe("n 1 I1"), *(tmp_path / n for n in ("t.dat.gz", "t.dat", "u"))
-    assert find_file(table, tmp_path, single_table=True) is None
+    assert find_files(table, tmp_path, single_table=True) == []
     for path in (packed, plain):
         path.touch()
-        assert find_file(table, tmp_path, single_table=False) == path
-        assert find_file(table, path, single_table=False) == path
+        assert find_files(table, tmp_path, single_table=False) == [path]
+        assert find_files(table, path, single_table=False) == [path]
     other.touch()
-    assert find_file(table, other, single_table=True) == other
-    assert find_file(table, other, single_table=False) is None
+    assert find_files(table, other, single_table=True) == [other]
+    assert find_files(table, other, single_table=False) == []
 
 
 def test_reading_stays_close_behind_its_consumer_and_reports_progress(describe, tmp_path, monkeypatch):
     monkeypatch.setattr("vopub.ingest.fixed_width.BLOCK_BYTES", 100)
     path, seen = tmp_path / "t.dat", []
     path.write_text("123456789\n" * 500)
-    batches = TableReader(describe("n 1-9 I9"), path, lambda *state: seen.append(state)).batches()
+    batches = TableReader(describe("n 1-9 I9"), [path], lambda *state: seen.append(state)).batches()
     next(batches)
     assert seen[-1][0] <= 400
     list(batches)

@@ -3,7 +3,7 @@
 import pytest
 
 from vopub.descriptor.source_checks import check_source
-from vopub.ingest.files import find_file
+from vopub.ingest.files import find_files
 
 SELECT = {"select": {"bytes": "1-4", "text": "COMP", "others": ["CORR"]}}
 NUMBER = "n 6-8 I3"
@@ -45,10 +45,10 @@ def test_ignored_bytes_are_not_reported(read):
 def test_other_files_are_a_second_choice(describe, tmp_path):
     table = describe(NUMBER, source={"other_files": ["mixed.dat"]})
     (mixed := tmp_path / "mixed.dat.gz").touch()
-    assert find_file(table, tmp_path, single_table=False) == mixed
-    assert find_file(table, mixed, single_table=False) == mixed
+    assert find_files(table, tmp_path, single_table=False) == [mixed]
+    assert find_files(table, mixed, single_table=False) == [mixed]
     (own := tmp_path / "t.dat.gz").touch()
-    assert find_file(table, tmp_path, single_table=False) == own
+    assert find_files(table, tmp_path, single_table=False) == [own]
 
 
 @pytest.mark.parametrize(

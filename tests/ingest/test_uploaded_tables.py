@@ -15,9 +15,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from vopub import DataError
+from vopub.draft.whole_file import read_whole_file
+from vopub.ingest.astropy_tables import from_astropy
 from vopub.ingest.votable import read_votable
 from vopub.ingest.votable_cells import ELEMENT_CODES, Layout, from_binary
-from vopub.ingest.whole_tables import from_astropy, read_whole_table
 
 
 def written(table, serialisation):
@@ -237,6 +238,6 @@ def test_a_file_is_read_by_its_content(tmp_path, suffix):
         parquet.write_table(from_astropy(table)[1], path)
     else:
         table.write(path)
-    fields, found = read_whole_table(path.rename(tmp_path / "t"))
+    fields, found = read_whole_file(path.rename(tmp_path / "t"))
     assert found.to_pydict() == expected
     assert fields[2].unit == ("deg" if suffix in ("fits", "ecsv") else None)

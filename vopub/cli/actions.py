@@ -1,28 +1,51 @@
 """What each command does and prints. Each loads only the libraries that it needs."""
 
 import logging
-from collections.abc import Callable, Sequence
+import shlex
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import typer
 
 from vopub.cli.terminal import counted, progress_bars, say, tell, write_bytes
+from vopub.errors import DataError, Problem
 from vopub.formats.catalog import OutputFormat
 from vopub.site.output_file import write_file
 from vopub.site.reports import ExampleResult, Report
 from vopub.site.store import Store
 from vopub.site.uploads import read_uploads
 
+if TYPE_CHECKING:
+    from vopub.site.sources import Source
+
+_LISTED = 15
+_ADVICE = "The descriptor was drafted on the way. To get it as a file and edit its keys: vopub init {}"
+
 # The engine logs its own words for a failure, which only `serve` and `query --verbose` show.
 logging.getLogger("vopub.engines").addHandler(logging.NullHandler())
+
+
+def init(source: Path, output: Path | None, name: str | None, data: Path | None, force: bool) -> None:
+    from vopub.site.initialising import init_descriptor
+
+    draft = init_descriptor(source, output, name, data, force)
+    say(f"Wrote {draft.path}. To publish it: vopub serve {shlex.quote(str(draft.path))}")
+    if draft.review:
+        tell("To review:")
+    for problem in draft.review[:_LISTED]:
+        tell(f"- {problem}".replace("\n", "\n  "))
+    if len(draft.review) > _LISTED:
+        tell(f"- {len(draft.review) - _LISTED} more. Search the file for REVIEW, and run vopub check.")
 
 
 def check(site: Path, source: str, data: Path | None, strict: bool) -> None:
     from vopub.site.importing import check_resource
     from vopub.site.sources import resolve_source
 
-    found = resolve_source(source, Store(site).engine)
-    with progress_bars() as progress:
+    found = resolve_source(source, Store(site).engine, data)
+    with _editing_advice(found, source), progress_bars() as progress:
         report = check_resource(found, data, strict=strict, progress=progress)
     _show(report, "checked")
     if not report.tables:
@@ -40,6 +63,7 @@ def import_(
     download: bool = False,
     force: bool = False,
     strict: bool = False,
+    skip_bad_rows: bool = False,
 ) -> None:
     from vopub.site.importing import import_resource
     from vopub.site.sources import renamed, resolve_source
@@ -47,8 +71,8 @@ def import_(
     def on_wait() -> None:
         tell("Waiting for another import into this site to finish.")
 
-    engine = Store(site).engine
-    found = resolve_source(source, engine)
+    store = Store(site)
+    found = resolve_source(source, store.engine, data)
     if name is not None:
         found = renamed(found, name)
     if download:
@@ -57,19 +81,41 @@ def import_(
         with progress_bars() as progress:
             data = download_files(found.descriptor, progress)
         tell(f"The files from {found.descriptor.download_url} are kept in {data}.")
-    with progress_bars() as progress:
+    rejects = store.rejects if skip_bad_rows else None
+    with _editing_advice(found, source), progress_bars() as progress:
         report = import_resource(
-            engine, found, data, force=force, strict=strict, progress=progress, on_wait=on_wait
+            store.engine,
+            found,
+            data,
+            force=force,
+            strict=strict,
+            rejects=rejects,
+            progress=progress,
+            on_wait=on_wait,
         )
     _show(report, "imported")
+    if found.drafted and report.notices:
+        tell(_ADVICE.format(shlex.quote(source)))
 
 
-def import_unless_published(site: Path, sources: Sequence[str], data: Path | None) -> None:
+@contextmanager
+def _editing_advice(found: "Source", source: str) -> Iterator[None]:
+    try:
+        yield
+    except DataError as error:
+        if not found.drafted:
+            raise
+        raise DataError([*error.problems, Problem(_ADVICE.format(shlex.quote(source)))]) from None
+
+
+def import_unless_published(
+    site: Path, sources: Sequence[str], data: Path | None, name: str | None, skip_bad_rows: bool
+) -> None:
     """The bare name of an imported resource, with no data to go with it, asks for nothing new."""
     published = Store(site).engine.names()
     for source in sources:
-        if data or source.lower() not in published or Path(source).exists():
-            import_(site, source, data)
+        if data or name or source.lower() not in published or Path(source).exists():
+            import_(site, source, data, name=name, skip_bad_rows=skip_bad_rows)
 
 
 def _show(report: Report, verb: str) -> None:

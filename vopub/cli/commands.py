@@ -38,7 +38,7 @@ def _upload(text: str) -> tuple[str, Path]:
     return name, Path(file)
 
 
-_SOURCE_HELP = "A descriptor, a folder that holds one, or the name of a bundled or imported resource."
+_SOURCE_HELP = "A descriptor, a ReadMe, a data file, a folder of those, or a bundled or imported resource."
 _FORMAT_HELP = f"One of {', '.join(output.name for output in FORMATS)}."
 
 SourceArgument = Annotated[str, Argument(metavar="SOURCE", help=_SOURCE_HELP)]
@@ -53,6 +53,13 @@ DataOption = Annotated[
     ),
 ]
 StrictOption = Annotated[bool, Option("--strict", help="Treat notices as errors.")]
+NameOption = Annotated[
+    str | None, Option("--name", metavar="NAME", help="The resource's name, which is its schema.")
+]
+SkipOption = Annotated[
+    bool,
+    Option("--skip-bad-rows", help="Go on past faulty records, and list them in SITE/rejected/NAME.csv."),
+]
 PortOption = Annotated[
     int, Option("--port", metavar="N", min=0, max=65535, help="The port; 0 picks a free one.")
 ]
@@ -88,6 +95,37 @@ def demo(
 
 
 @app.command()
+def init(
+    source: Annotated[
+        Path,
+        Argument(
+            metavar="SOURCE",
+            readable=False,
+            help="A ReadMe, a data file, a pattern such as 'part*.csv', or a folder.",
+        ),
+    ],
+    output: Annotated[
+        Path | None,
+        Option(
+            "-o",
+            "--output",
+            metavar="FILE.yaml",
+            readable=False,
+            help="The file to write. By default, NAME.yaml.",
+        ),
+    ] = None,
+    name: NameOption = None,
+    data: DataOption = None,
+    force: Annotated[bool, Option("--force", help="Replace the file if it exists.")] = False,
+    site: Annotated[Path, Option("--site", hidden=True, readable=False)] = DEFAULT_SITE,
+) -> None:
+    """Draft a descriptor, and list what to review in it."""
+    from vopub.cli import actions
+
+    actions.init(source, output, name, data, force)
+
+
+@app.command()
 def check(
     source: SourceArgument,
     data: DataOption = None,
@@ -104,15 +142,13 @@ def check(
 def import_(
     source: SourceArgument,
     data: DataOption = None,
-    name: Annotated[
-        str | None,
-        Option("--name", metavar="NAME", help="Publish under this name instead of the descriptor's."),
-    ] = None,
+    name: NameOption = None,
     download: Annotated[
         bool, Option("--download", help="Get the files from the descriptor's download_url, through a cache.")
     ] = False,
     force: Annotated[bool, Option("--force", help="Import even if a published table is lost.")] = False,
     strict: StrictOption = False,
+    skip_bad_rows: SkipOption = False,
     site: SiteOption = DEFAULT_SITE,
 ) -> None:
     """Check a resource and publish it in the site.
@@ -123,7 +159,16 @@ def import_(
         raise typer.BadParameter("--data and --download both say where the files are. Give one of them.")
     from vopub.cli import actions
 
-    actions.import_(site, source, data, name=name, download=download, force=force, strict=strict)
+    actions.import_(
+        site,
+        source,
+        data,
+        name=name,
+        download=download,
+        force=force,
+        strict=strict,
+        skip_bad_rows=skip_bad_rows,
+    )
 
 
 @app.command()
@@ -209,6 +254,8 @@ def serve(
         list[str] | None, Argument(metavar="[SOURCE]...", help=f"What to import first. {_SOURCE_HELP}")
     ] = None,
     data: DataOption = None,
+    name: NameOption = None,
+    skip_bad_rows: SkipOption = False,
     host: Annotated[str, Option("--host", metavar="H", help="The address to listen on.")] = LOOPBACK,
     port: PortOption = DEFAULT_PORT,
     workers: Annotated[int, Option("--workers", metavar="N", min=1, help="The number of processes.")] = 1,
@@ -217,9 +264,11 @@ def serve(
     """Serve the site over TAP and cone search until interrupted."""
     if data and not sources:
         raise typer.BadParameter("--data needs a SOURCE to import.")
+    if name is not None and len(sources or ()) != 1:
+        raise typer.BadParameter("--name needs one SOURCE.")
     from vopub.cli import actions
 
-    actions.import_unless_published(site, sources or [], data)
+    actions.import_unless_published(site, sources or [], data, name, skip_bad_rows)
     actions.serve(site, host, port, workers=workers)
 
 

@@ -82,7 +82,9 @@ def _table(descriptor: Descriptor, table: Table) -> Iterator[Finding]:
     yield from _file_name(table.name)
     yield from under(("columns",), _unique_names(table.columns))
     for index, column in enumerate(table.columns):
-        yield from under(("columns", index), (*_plain_name(column.name), *check_column(column)))
+        yield from under(
+            ("columns", index), (*_plain_name(column.name), *check_column(column, table.source.format))
+        )
     if not table.columns:
         return
     if not any(column.publish for column in table.columns) or not table.read_columns:
@@ -96,14 +98,14 @@ def _table(descriptor: Descriptor, table: Table) -> Iterator[Finding]:
 
 
 def _overlaps(table: Table) -> Iterator[Finding]:
-    spans = [(column.bytes, index) for index, column in enumerate(table.columns) if column.bytes]
+    spans = [(c.bytes, index) for index, c in enumerate(table.columns) if c.bytes and not c.shares_bytes]
     furthest, owner = None, ""
     for span, index in sorted(spans, key=lambda entry: entry[0].first):
         if furthest and span.first <= furthest.last:
             yield Finding(
                 ("columns", index, "bytes"),
                 f"bytes {span} overlap bytes {furthest} of {owner}.",
-                "Correct one of the two ranges: a byte belongs to one field.",
+                "Correct one of the two ranges or, if both are right, add shares_bytes: true.",
             )
         if furthest is None or span.last > furthest.last:
             furthest, owner = span, table.columns[index].name
@@ -118,7 +120,7 @@ def _key_columns(table: Table, names: Sequence[str]) -> Iterator[Finding]:
             yield Finding((index,), f'"{name}" is in the key twice.', "Keep only one.")
         elif not column.publish:
             yield Finding((index,), f'"{name}" is in a key, but is not published.', "Remove publish: false.")
-        elif column.array_length:
+        elif column.is_array:
             yield Finding((index,), f'the array "{name}" cannot be part of a key.', "Use a scalar column.")
 
 
@@ -146,10 +148,7 @@ def _foreign_key(descriptor: Descriptor, table: Table, key: ForeignKey) -> Itera
     yield from under(("references",), _key_columns(tables[name], references))
     for ours, theirs in zip(key.columns, references, strict=False):
         pair = [column for column in (find_column(table, ours), find_column(tables[name], theirs)) if column]
-        if (
-            len({column.published_type == "text" for column in pair if column.format or column.is_computed})
-            > 1
-        ):
+        if len({column.published_type == "text" for column in pair if column.is_typed}) > 1:
             yield Finding(
                 ("columns",),
                 f"{ours} cannot be joined to {name}.{theirs}: only one of them is text.",

@@ -4,13 +4,17 @@ import re
 from collections.abc import Iterator
 
 from vopub.descriptor.findings import Finding
-from vopub.descriptor.model import Column
+from vopub.descriptor.model import Column, FileFormat
 from vopub.descriptor.ucds import ucd_faults
 from vopub.descriptor.units import conversion_factor, false_friend, is_vounit, vounit_spelling
 
-INTEGER_TYPES = ("short", "int", "long")
+INTEGER_TYPES = ("unsignedByte", "short", "int", "long")
 REAL_TYPES = ("float", "double")
 
+_READING_KEYS = (
+    *("bytes", "format", "field", "arraysize", "source_unit", "nulls", "fill_down"),
+    *("implied_decimals", "decimal_mark", "thousands_mark", "date_order"),
+)
 _TYPES_OF_KIND = {
     "A": ("text", "boolean"),
     "I": (*INTEGER_TYPES, *REAL_TYPES, "text", "boolean"),
@@ -19,8 +23,12 @@ _TYPES_OF_KIND = {
 }
 
 
-def check_column(column: Column) -> Iterator[Finding]:
-    yield from _computation(column) if column.is_computed else _layout(column)
+def check_column(column: Column, file_format: FileFormat) -> Iterator[Finding]:
+    if column.is_computed:
+        yield from _computation(column)
+    else:
+        yield from _layout(column) if file_format == "fixed-width" else _named_field(column, file_format)
+    yield from _text_keys(column)
     yield from _time(column)
     if column.restore is not None and (column.publish or column.is_computed):
         yield Finding(
@@ -31,7 +39,7 @@ def check_column(column: Column) -> Iterator[Finding]:
         yield from (Finding(("ucd",), message, remedy) for message, remedy in ucd_faults(column.ucd))
     if column.format is not None:
         yield from _type(column)
-    if column.format is not None or column.is_computed:
+    if column.is_typed:
         yield from _range(column)
         yield from _flag_values(column)
 
@@ -41,8 +49,9 @@ def has_unknown_unit(column: Column) -> bool:
 
 
 def _computation(column: Column) -> Iterator[Finding]:
-    how = "expression" if column.expression is not None else "sexagesimal"
-    for key in ("bytes", "format", "source_unit", "nulls", "implied_decimals", "fill_down", "sexagesimal"):
+    how = "converted_from" if column.converted_from else "sexagesimal"
+    how = "expression" if column.expression is not None else how
+    for key in (*_READING_KEYS, "sexagesimal", "converted_from"):
         if key != how and key in column.model_fields_set:
             remedy = "Read the field into a column with publish: false, and compute this one from that."
             yield Finding((key,), f'a column with "{how}" cannot have "{key}" too.', remedy)
@@ -68,7 +77,33 @@ def _time(column: Column) -> Iterator[Finding]:
         yield Finding(("time",), "a time that counts from some moment needs a unit and an origin.", remedy)
 
 
+def _named_field(column: Column, file_format: FileFormat) -> Iterator[Finding]:
+    for key in ("bytes", "format", "implied_decimals"):
+        if getattr(column, key) is not None:
+            yield Finding((key,), f'a column of a {file_format} file has no "{key}".', 'Give it a "type".')
+    if not column.is_typed:
+        yield Finding(("type",), '"type" is missing.', "Add it, as in type: double, long or text.")
+    elif column.source_unit and column.published_type not in REAL_TYPES:
+        yield Finding(("source_unit",), "only a float or double can change its unit.", "Remove the type.")
+    elif column.arraysize and column.published_type == "text":
+        yield Finding(("arraysize",), "a text has no arraysize.", "Remove it.")
+
+
+def _text_keys(column: Column) -> Iterator[Finding]:
+    for key in ("characters", "date_order"):
+        if getattr(column, key) and column.published_type != "text":
+            yield Finding((key,), f'only a text has "{key}".', "Write type: text, or remove the key.")
+    if column.thousands_mark == column.decimal_mark:
+        yield Finding(("thousands_mark",), "this is the decimal mark too.", 'Correct it, or "decimal_mark".')
+    if column.indexed and column.is_array:
+        yield Finding(("indexed",), "an array cannot be indexed.", "Remove the key.")
+
+
 def _layout(column: Column) -> Iterator[Finding]:
+    for key in ("field", "arraysize"):
+        if getattr(column, key) is not None:
+            remedy = 'Use "bytes" and "format", or give the source another format.'
+            yield Finding((key,), f'a column of a fixed-width file has no "{key}".', remedy)
     span, form = column.bytes, column.format
     if span is None:
         yield Finding(("bytes",), '"bytes" is missing.', "Say where the field lies, as in bytes: 9-14.")

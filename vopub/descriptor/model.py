@@ -13,7 +13,8 @@ from vopub.descriptor.layout import ByteRange, FieldFormat
 FORMAT_VERSION = 1
 
 Frame = Literal["ICRS", "FK5", "FK4", "GALACTIC", "ECLIPTIC", "SUPERGALACTIC"]
-ColumnType = Literal["boolean", "short", "int", "long", "float", "double", "text"]
+ColumnType = Literal["boolean", "unsignedByte", "short", "int", "long", "float", "double", "text"]
+FileFormat = Literal["fixed-width", "csv", "tsv", "fits", "votable", "parquet", "json"]
 
 
 def _written_as_text(kind: Any, json_types: list[str]) -> Any:
@@ -72,17 +73,29 @@ class Column(Part):
     name: str
     """The name in queries and results. It must work unquoted in ADQL."""
     label: str | None = None
-    """What the original publication calls the field."""
+    """What the original publication calls the field. In a file that names its columns, it is that name."""
+    field: int | None = Field(default=None, ge=1)
+    """Which column of such a file to read, counted from 1, if no name tells it."""
     bytes: Bytes | None = None
     """Where the field lies in a fixed-width record, such as `9-14`, counted from 1."""
+    shares_bytes: bool = False
+    """Whether the field may overlap another."""
     format: Format | None = None
     """How the field is written: `A10`, `I6`, `F7.2` or `E10.3`. A repeat count (`15F7.2`) makes an array."""
     expression: str | None = None
     """Instead of `bytes`: an ADQL expression that computes the column from others in its row."""
     sexagesimal: Sexagesimal | None = None
     """Instead of `bytes`: the parts of an angle, which is published in degrees."""
+    converted_from: tuple[str, ...] = ()
+    """Instead of `bytes`, for `ra` and `dec`: a longitude and latitude in a system under `coordinates`."""
     type: ColumnType | None = None
     """The published type. By default it follows from `format`, and a computed column is `double`."""
+    arraysize: str | None = Field(default=None, pattern=r"^([1-9][0-9]{0,4}x){0,4}([1-9][0-9]{0,4}\*?|\*)$")
+    """The shape of an array that is not fixed-width, as in VOTable: `3`, `2x3` or `*`."""
+    xtype: str | None = None
+    """The DALI type, such as `timestamp` or `point`."""
+    utype: str | None = None
+    """The column's role in a data model."""
     unit: str | None = None
     """The published unit, in VOUnits syntax."""
     source_unit: str | None = None
@@ -95,18 +108,28 @@ class Column(Part):
     """Further explanation. Clients show it after the description."""
     values: dict[str, str] = Field(default_factory=dict)
     """The meaning of each value of a flag. A value that is not listed gives a notice."""
+    characters: str | None = None
+    """The characters that a flag may consist of. Then these are checked, and `values` only explains."""
     range: tuple[float, float] | None = None
     """The least and greatest expected value, in `unit`. A value outside gives a notice."""
     nulls: tuple[str, ...] = ()
     """Texts that mean "no value". A blank field always does."""
     implied_decimals: bool | None = None
     """How to read a real number without a point: under `F5.2`, `1234` is 12.34 if true and 1234 if false."""
+    decimal_mark: Literal[".", ","] = "."
+    """What stands before the decimals of a number."""
+    thousands_mark: str | None = Field(default=None, pattern=r"^[^0-9eE+-]$")
+    """What stands between groups of three digits."""
+    date_order: Literal["ymd", "dmy", "mdy"] | None = None
+    """The order of year, month and day in a text that is a date. It is published as an ISO timestamp."""
     fill_down: bool = False
     """Whether a blank field means the value of the record above."""
     time: Time | None = None
     """The time system, if the column is a time."""
     principal: bool = False
     """Whether the column is among those that a client should show first."""
+    indexed: bool = False
+    """Whether rows are looked up by this column. A key of one column always is."""
     publish: bool = True
     """If false, the column is read, checked and available to expressions, but not published."""
     restore: str | None = None
@@ -116,7 +139,7 @@ class Column(Part):
 
     @property
     def is_computed(self) -> bool:
-        return self.expression is not None or self.sexagesimal is not None
+        return self.expression is not None or self.sexagesimal is not None or bool(self.converted_from)
 
     @property
     def published_type(self) -> ColumnType:
@@ -133,6 +156,20 @@ class Column(Part):
     @property
     def array_length(self) -> int | None:
         return self.format.repeat if self.format and self.format.repeat > 1 else None
+
+    @property
+    def is_array(self) -> bool:
+        return bool(self.array_length or self.arraysize)
+
+    @property
+    def is_typed(self) -> bool:
+        """Whether the descriptor gives enough to tell the type."""
+        return bool(self.format or self.type or self.source_unit or self.is_computed)
+
+    @property
+    def parts(self) -> tuple[str, ...]:
+        """The columns that this one is computed from, unless by an expression."""
+        return self.sexagesimal.columns if self.sexagesimal else self.converted_from
 
 
 class Selection(Part):
@@ -183,9 +220,25 @@ class Source(Part):
     """The file that a table is read from."""
 
     file: str
-    """The file's name in the data folder. It is also found with `.gz` added."""
-    format: Literal["fixed-width"] = "fixed-width"
+    """The file's name in the data folder. It is also found with `.gz` added. With `*`, all that match."""
+    format: FileFormat = "fixed-width"
     """The kind of file."""
+    encoding: str | None = None
+    """The encoding of a text file, such as `cp1252`, if it is not UTF-8 or UTF-16."""
+    skip_lines: int | None = Field(default=None, ge=0)
+    """How many lines precede the first record, not counting blank lines and comments."""
+    heading_line: int = Field(default=1, ge=0)
+    """Which of those lines names the columns of a CSV or TSV file; 0 if none does."""
+    comment: str | None = None
+    """What a comment line in a CSV or TSV file starts with."""
+    delimiter: str | None = Field(default=None, pattern=r"^[\t !#-~]$")
+    """What separates the fields, if not a comma in CSV or a tab in TSV. A blank means any run of them."""
+    quotes: bool = True
+    """Whether double quotes around a CSV or TSV field only enclose it."""
+    escapes: bool = False
+    """Whether `\\t`, `\\n`, `\\r` and `\\\\` in a CSV or TSV field stand for other characters."""
+    table_number: int = Field(default=1, ge=1)
+    """Which table of a FITS file or VOTable to read."""
     records: int | None = Field(default=None, ge=0)
     """How many records the table should have, before any merging. Another count gives a notice."""
     other_files: tuple[str, ...] = ()
@@ -202,6 +255,14 @@ class Source(Part):
     """The records in each block of such a file. An export pads the last block with blanks."""
     header: Header | None = None
     """The first record, if it is not data."""
+
+    @property
+    def is_delimited(self) -> bool:
+        return self.format in ("csv", "tsv")
+
+    @property
+    def separator(self) -> str:
+        return self.delimiter or ("\t" if self.format == "tsv" else ",")
 
 
 class Astrometry(Part):
@@ -333,6 +394,8 @@ class Descriptor(Part):
     """A web page that documents the catalogue."""
     download_url: str | None = None
     """The http or https address of the folder from which `vopub import --download` gets the files."""
+    data_folder: str | None = None
+    """Where the data files are, if not beside the descriptor. A relative path starts there."""
     subjects: tuple[str, ...] = ()
     """Keywords, best taken from the Unified Astronomy Thesaurus, such as `proper-motions`."""
     wavebands: tuple[str, ...] = ()

@@ -26,6 +26,21 @@ def check_positions(table: Table) -> Iterator[Finding]:
     for index, column in enumerate(table.columns):
         if column.sexagesimal:
             yield from under(("columns", index, "sexagesimal"), _angle_parts(table, column.sexagesimal))
+        if column.converted_from:
+            yield from under(("columns", index, "converted_from"), _conversion(table, column))
+
+
+def _conversion(table: Table, column: Column) -> Iterator[Finding]:
+    names = column.converted_from
+    if column.name not in ("ra", "dec") or not table.astrometry:
+        yield Finding((), "only the main position is converted.", 'Name it ra or dec, and add "astrometry".')
+    elif len(names) != 2 or not any(set(names) <= set(system.columns) for system in table.coordinates):
+        remedy = 'Give a longitude and a latitude that one entry of "coordinates" lists.'
+        yield Finding((), "these are not the two angles of a known system.", remedy)
+    for index, name in enumerate(names):
+        angle = find_column(table, name)
+        if angle and (angle.unit != "deg" or angle.is_array or angle.published_type in ("text", "boolean")):
+            yield Finding((index,), f'"{name}" is not one number in deg.', 'Convert it with "source_unit".')
 
 
 def _epoch(path: KeyPath, text: str | None) -> Iterator[Finding]:
@@ -57,7 +72,7 @@ def _angle_parts(table: Table, angle: Sexagesimal) -> Iterator[Finding]:
         column = find_column(table, name)
         if column is None:
             yield no_such_column((role,), table, name)
-        elif column.sexagesimal or column.array_length or column.published_type == "boolean":
+        elif column.sexagesimal or column.is_array or column.published_type == "boolean":
             yield Finding((role,), f'"{name}" cannot be part of an angle.', "Name a column of the file.")
         elif role == "sign" and column.published_type != "text":
             yield Finding((role,), f'the sign "{name}" must be text.', "Give it the format A1.")
@@ -101,9 +116,7 @@ def _astrometry(table: Table) -> Iterator[Finding]:
 def _astrometric_column(column: Column, role: str) -> Iterator[Finding]:
     if not column.publish:
         yield Finding(("publish",), f"the table's {role} must be published.", "Remove publish: false.")
-    if (column.format or column.is_computed) and (
-        column.array_length or column.published_type not in (*INTEGER_TYPES, *REAL_TYPES)
-    ):
+    if column.is_typed and (column.is_array or column.published_type not in (*INTEGER_TYPES, *REAL_TYPES)):
         yield Finding(("format",), f"the table's {role} must be a single number.", "Use a format like F12.8.")
     unit = vounit_spelling(column.unit) if column.unit else None
     usual = _ASTROMETRIC_UNITS[role]

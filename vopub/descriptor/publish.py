@@ -68,13 +68,19 @@ def column_field(table: Table, column: Column, non_ascii: bool = False) -> Field
     if kind == "text":
         datatype, arraysize = "unicodeChar" if non_ascii else "char", "*"
     else:
-        datatype, arraysize = kind, None if column.array_length is None else str(column.array_length)
+        datatype, arraysize = (
+            kind,
+            column.arraysize if column.array_length is None else str(column.array_length),
+        )
     astrometry = table.astrometry
-    indexed = column.name in table.key or bool(astrometry and column.name in (astrometry.ra, astrometry.dec))
+    is_position = bool(astrometry and column.name in (astrometry.ra, astrometry.dec))
+    indexed = column.indexed or column.name in table.key or is_position
     return Field(
         name=column.name,
         datatype=datatype,
         arraysize=arraysize,
+        xtype=column.xtype or ("timestamp" if column.date_order else None),
+        utype=column.utype,
         unit=column.unit,
         ucd=column.ucd,
         description=_full_description(column),

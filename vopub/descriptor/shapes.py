@@ -94,6 +94,8 @@ class Fitter:
             allowed = detail["ctx"]["expected"].replace("'", '"')
             close = suggestion(str(given), allowed.split('"')[1::2], "Write that instead.")
             self._wrong_shape(path, given, (allowed, close))
+        elif kind == "string_pattern_mismatch":
+            self._fault(path, f"{_subject(path)} cannot be {_shown(given)}.", "See the key's reference.")
         elif kind in ("missing", "too_long"):
             self._fault(path, f"{_subject(path)} must have two entries.", "Write it as [least, greatest].")
         else:

@@ -2,11 +2,39 @@
 
 from collections.abc import Iterator
 
-from vopub.descriptor.findings import Finding, KeyPath, suggestion
-from vopub.descriptor.model import Merging, Selection, Table
+from vopub.descriptor.findings import Finding, KeyPath, suggestion, under
+from vopub.descriptor.model import Merging, Selection, Source, Table
+
+_DELIMITED = ("csv", "tsv")
+# The formats to which a key applies, if not to all.
+_FORMATS_OF_KEY = {
+    **dict.fromkeys(("select", "ignore", "record_length", "block_records", "header"), ("fixed-width",)),
+    **dict.fromkeys(("heading_line", "comment", "delimiter", "quotes", "escapes"), _DELIMITED),
+    **dict.fromkeys(("encoding", "skip_lines"), ("fixed-width", *_DELIMITED)),
+    "table_number": ("fits", "votable"),
+}
+
+
+def _format_keys(source: Source) -> Iterator[Finding]:
+    is_tape = source.header or source.record_length
+    for key, formats in _FORMATS_OF_KEY.items():
+        if key in source.model_fields_set and source.format not in formats:
+            remedy = f"Remove it, or write format: {' or '.join(formats)}."
+            yield Finding((key,), f'a {source.format} file has no "{key}".', remedy)
+        elif key in ("encoding", "skip_lines") and getattr(source, key) and is_tape:
+            yield Finding((key,), f'"{key}" does not go with "header" or "record_length".', "Remove it.")
+    if source.is_delimited and source.skip_lines is not None and source.skip_lines < source.heading_line:
+        remedy = "Count the heading among the skipped lines or, if there is none, write heading_line: 0."
+        yield Finding(("skip_lines",), "the heading would come after the first record.", remedy)
+    try:
+        "".encode(source.encoding or "utf-8")
+    except (LookupError, ValueError):
+        remedy = "Use a name such as cp1252, latin-1, cp1251 or mac-roman."
+        yield Finding(("encoding",), f'"{source.encoding}" is not a known encoding.', remedy)
 
 
 def check_source(table: Table) -> Iterator[Finding]:
+    yield from under(("source",), _format_keys(table.source))
     if table.source.select:
         yield from _selection(table.source.select)
     if table.source.merge:
@@ -42,7 +70,7 @@ def _merging(table: Table, merge: Merging) -> Iterator[Finding]:
             elif column.is_computed:
                 remedy = "Name a column that is read from the file."
                 yield Finding(path, f'"{name}" is computed only after the records are merged.', remedy)
-            elif column.array_length:
+            elif column.is_array:
                 yield Finding(path, f'"{name}" is an array.', "Name a scalar column.")
             elif key == "join" and column.published_type != "text":
                 remedy = "Name a column with an A format."

@@ -20,12 +20,15 @@ class Manifest:
     """`statistics` has an entry for each table that was imported.
 
     `bundled` says that the descriptor is one that ships with vopub, so a later vopub may have a better one.
+    `drafted` says that it was made on the way. `sources` has the paths of the files that were read.
     """
 
     descriptor: Descriptor
     statistics: Mapping[str, TableStatistics]
     imported: datetime
     bundled: bool = False
+    drafted: bool = False
+    sources: tuple[str, ...] = ()
 
     @cached_property
     def schema(self) -> PublishedSchema:
@@ -50,6 +53,8 @@ class Manifest:
             "store_format": STORE_FORMAT,
             "imported": self.imported.isoformat(),
             "bundled": self.bundled,
+            "drafted": self.drafted,
+            "sources": self.sources,
             "descriptor": self.descriptor.model_dump(exclude_defaults=True),
             "statistics": statistics,
         }
@@ -75,7 +80,12 @@ class Manifest:
             }
             descriptor = Descriptor.model_validate(content["descriptor"])
             return cls(
-                descriptor, statistics, datetime.fromisoformat(content["imported"]), content["bundled"]
+                descriptor,
+                statistics,
+                datetime.fromisoformat(content["imported"]),
+                content["bundled"],
+                content["drafted"],
+                tuple(content["sources"]),
             )
         except (ValueError, KeyError, TypeError, AttributeError) as error:
             raise SiteError(

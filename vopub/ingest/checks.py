@@ -14,6 +14,7 @@ from vopub.ingest.chunks import Chunk, Mask, Tally, as_mask
 
 _LIMITS = {"ra": ("right ascension", 0, 360), "dec": ("declination", -90, 90)}
 _COARSEST_ROUNDING_DEG = 0.01
+_FLOAT_ROUNDING_DEG = 3e-5
 
 
 def checked(table: Table, chunk: Chunk) -> Chunk:
@@ -44,7 +45,7 @@ def _on_the_sky(column: Column, chunk: Chunk) -> Chunk:
     if impossible.any():
         row = int(impossible.argmax())
         fault = f"is not a {noun}: {degrees[row]:.12g} deg is outside {least} to {most}."
-        remedy = 'Check the column\'s bytes and source_unit. If this means "no value", add it to the nulls.'
+        remedy = 'Check the column\'s place and source_unit. If this means "no value", add it to the nulls.'
         raise DataError([chunk.cite(row, column.name, fault, remedy)])
     clipped = pa.array(np.clip(degrees, least, most), values.type, from_pandas=True)
     index = chunk.batch.schema.get_field_index(column.name)
@@ -53,8 +54,10 @@ def _on_the_sky(column: Column, chunk: Chunk) -> Chunk:
 
 def _rounding_deg(column: Column) -> float:
     """How far beyond its limit rounding can put an angle: the pole is written as 1.5707963268 rad."""
-    if column.source_unit != "rad" or column.format is None:
+    if column.source_unit != "rad":
         return 0
+    if column.format is None:
+        return _FLOAT_ROUNDING_DEG
     return min(0.5 * 10.0**-column.format.decimals * conversion_factor("rad", "deg"), _COARSEST_ROUNDING_DEG)
 
 
@@ -80,6 +83,12 @@ def _range(column: Column, chunk: Chunk) -> Iterator[Tally]:
 
 
 def _flags(column: Column, chunk: Chunk) -> Iterator[Tally]:
+    if column.characters:
+        allowed = "".join(f"\\x{{{ord(character):x}}}" for character in column.characters)
+        rows = as_mask(pc.match_substring_regex(chunk.batch[column.name], f"[^ {allowed}]"))
+        fault = f"has a character that is not among {column.characters}."
+        yield from _tally(chunk, column.name, rows, fault, 'Add it to the column\'s "characters".')
+        return
     if not column.values or column.published_type == "boolean":
         return
     values = _elements(column, chunk)
@@ -102,14 +111,15 @@ def _flag_value(text: str, kind: pa.DataType) -> list[object]:
 
 def _elements(column: Column, chunk: Chunk) -> pa.Array:
     values = chunk.batch[column.name]
-    return values.flatten() if column.array_length else values
+    return values.flatten() if column.is_array else values
 
 
 def _by_row(column: Column, chunk: Chunk, elements: Mask) -> Mask:
-    if not column.array_length:
+    if not column.is_array:
         return elements
-    rows = as_mask(chunk.batch[column.name].is_valid()).copy()
-    rows[np.flatnonzero(rows)] = elements.reshape(-1, column.array_length).any(axis=1)
+    lengths = pc.list_value_length(chunk.batch[column.name]).fill_null(0).to_numpy()
+    rows = np.zeros(len(lengths), bool)
+    rows[np.repeat(np.arange(len(lengths)), lengths)[elements]] = True
     return rows
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import pyarrow as pa
@@ -29,13 +29,31 @@ class Chunk:
     """Consecutive rows of a table.
 
     `place(row)` gives file and line. `cite(row, column, fault, remedy)` makes a problem that also says
-    where the column lies and quotes its text, which `fault` goes on from.
+    where the column lies and quotes its text, which `fault` goes on from. `record(row)` is its whole text.
     """
 
     batch: pa.RecordBatch
     place: Callable[[int], str]
     cite: Callable[[int, str, str, str], Problem]
     tallies: tuple[Tally, ...] = ()
+    record: Callable[[int], str] = lambda row: ""
+
+
+class Piece(Protocol):
+    """Consecutive records of a file, which any thread can parse."""
+
+    def __len__(self) -> int: ...
+
+    def part(self, start: int, stop: int) -> "Piece": ...
+
+    def parse(self) -> Chunk:
+        """Raises DataError."""
+
+    def record(self, index: int) -> str: ...
+
+
+def printable(text: str) -> str:
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
 
 
 def counted(tallies: Iterable[Tally], totals: dict[tuple[str, str], Tally]) -> None:

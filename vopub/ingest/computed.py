@@ -1,5 +1,6 @@
-"""Add the columns that are computed from others: sexagesimal angles and expressions."""
+"""Add the columns that are computed from others: sexagesimal angles, positions and expressions."""
 
+import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Protocol
@@ -11,10 +12,13 @@ import pyarrow.compute as pc
 from vopub.descriptor.model import Sexagesimal, Table
 from vopub.errors import DataError, Problem, QueryError
 from vopub.ingest.chunks import Chunk, Mask, as_mask
+from vopub.sky.frames import SkyFrame, transform
 from vopub.sky.sexagesimal import read_sexagesimal
 from vopub.sky.vectors import Floats
 
 _PARTS_REMEDY = 'Check the bytes of the angle\'s parts. If this means "no value", add it to the nulls.'
+# Two threads that import astropy's frames at once can deadlock.
+_ASTROPY = threading.Lock()
 
 
 class Evaluator(Protocol):
@@ -42,15 +46,32 @@ def with_computed(table: Table, chunk: Chunk, evaluator: Evaluator | None) -> Ch
         return Problem(f"computed column {name}: {shown} {fault}", read.place(row), remedy)
 
     chunk = replace(read, cite=cite)
-    for name in evaluator.order if evaluator else names:
+    converted: dict[tuple[str, ...], tuple[Floats, Floats]] = {}
+    for name in (
+        evaluator.order if evaluator else sorted(names, key=lambda n: not table.column(n).sexagesimal)
+    ):
         if angle := table.column(name).sexagesimal:
             values = pa.array(_degrees(angle, chunk), from_pandas=True)
+        elif angles := table.column(name).converted_from:
+            converted[angles] = converted.get(angles) or _converted(table, angles, chunk)
+            values = pa.array(converted[angles][name == "dec"], from_pandas=True)
         elif evaluator:
             values = _evaluated(name, chunk, evaluator)
         else:
             raise ValueError(f"The expression of {name} needs an evaluator.")
         chunk = replace(chunk, batch=chunk.batch.append_column(name, values))
     return chunk
+
+
+def _converted(table: Table, angles: Sequence[str], chunk: Chunk) -> tuple[Floats, Floats]:
+    assert table.astrometry is not None
+    system = next(system for system in table.coordinates if angles[0] in system.columns)
+    lon, lat = (_numbers(chunk, name) for name in angles)
+    _refuse(chunk, angles[0], np.abs(lon) > 360, "is not a longitude.")
+    _refuse(chunk, angles[1], np.abs(lat) > 90, "is not a latitude.")
+    with _ASTROPY:
+        source = SkyFrame(system.frame, system.equinox, system.epoch)
+        return transform(lon, lat, source, SkyFrame(table.astrometry.frame))
 
 
 def _evaluated(name: str, chunk: Chunk, evaluator: Evaluator) -> pa.Array:

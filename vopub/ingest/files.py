@@ -1,8 +1,14 @@
 """Find a table's file, and read its bytes whether or not they are compressed."""
 
+import glob
 import gzip
-from collections.abc import Callable, Generator
+import re
+import tempfile
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing, contextmanager
+from fnmatch import fnmatchcase
 from pathlib import Path
+from typing import IO
 
 from isal import igzip, isal_zlib
 
@@ -15,20 +21,53 @@ _GZIP = b"\x1f\x8b"
 _OTHER_ARCHIVES = {b"PK\x03\x04": "zip", b"\xfd7zXZ": "xz", b"\x1f\x9d": "compress", b"(\xb5/\xfd": "zstd"}
 
 
-def find_file(table: Table, data: Path, single_table: bool) -> Path | None:
-    """The table's file, if it is there. `data` is a folder, or the file of one table."""
-    names = []
-    for name in (table.source.file, *table.source.other_files):
-        plain = name.removesuffix(".gz")
-        names += [name, plain, f"{plain}.gz"]
+def find_files(table: Table, data: Path, single_table: bool) -> list[Path]:
+    """The table's file or files, if any is there. `data` is a folder, or the file of one table."""
+    names = [name.removesuffix(".gz") for name in (table.source.file, *table.source.other_files)]
     try:
         if data.is_dir():
-            return next((data / name for name in names if (data / name).is_file()), None)
-        if data.is_file():
-            return data if single_table or data.name in {Path(name).name for name in names} else None
+            return next(filter(None, (files_named(data, name) for name in names)), [])
+        given = data.name.removesuffix(".gz")
+        is_ours = single_table or any(fnmatchcase(given, Path(name).name) for name in names)
+        return [data] if data.is_file() and is_ours else []
     except OSError as error:
-        raise _unreadable(data, error) from None
-    return None
+        raise unreadable(data, error) from None
+
+
+def files_named(folder: Path, name: str) -> list[Path]:
+    """One file, plain or gzipped; else all that match; else its numbered pieces, as the CDS splits files."""
+    for path in (folder / name, folder / f"{name}.gz"):
+        if path.is_file():
+            return [path]
+    pattern = name if "*" in name else f"{glob.escape(name)}.[0-9]*"
+    found = {
+        match.removesuffix(".gz"): folder / match
+        for ending in (".gz", "")
+        for match in glob.iglob(pattern + ending, root_dir=folder)  # noqa: PTH207 (it leaves out hidden files)
+    }
+    ordered = sorted(found, key=lambda match: re.sub("[0-9]+", lambda digits: digits[0].zfill(20), match))
+    return [found[match] for match in ordered if found[match].is_file()]
+
+
+@contextmanager
+def open_unpacked(path: Path) -> Iterator[IO[bytes]]:
+    """For formats that jump about in their file. A gzipped one is first unpacked into a temporary file."""
+    try:
+        with path.open("rb") as file:
+            if not file.peek(2).startswith(_GZIP):
+                yield file
+                return
+        with tempfile.TemporaryFile() as unpacked:
+            unpacked.writelines(read_blocks(path, 1 << 22))
+            unpacked.seek(0)
+            yield unpacked
+    except OSError as error:
+        raise unreadable(path, error) from None
+
+
+def first_bytes(path: Path, size: int) -> bytes:
+    with closing(read_blocks(path, size)) as blocks:
+        return next(blocks, b"")
 
 
 def read_blocks(path: Path, size: int, progress: Progress | None = None) -> Generator[bytes, None, None]:
@@ -49,18 +88,17 @@ def read_blocks(path: Path, size: int, progress: Progress | None = None) -> Gene
             f"the compressed file {fault}.", place=str(path), remedy="Download or copy it again."
         ) from None
     except OSError as error:
-        raise _unreadable(path, error) from None
+        raise unreadable(path, error) from None
 
 
 def _refuse_other_archives(path: Path, start: bytes) -> None:
     for magic, name in _OTHER_ARCHIVES.items():
         if start.startswith(magic):
-            raise DataError(
-                f"the file is packed with {name}.", place=str(path), remedy="Unpack it, or use gzip."
-            )
+            remedy = "Unpack it, or use gzip." + " If it is a spreadsheet, save it as CSV." * (name == "zip")
+            raise DataError(f"the file is packed with {name}.", place=str(path), remedy=remedy)
 
 
-def _unreadable(path: Path, error: OSError) -> DataError:
+def unreadable(path: Path, error: OSError) -> DataError:
     return DataError(
         f"the file cannot be read: {error.strerror or error}.",
         place=str(path),

@@ -1,9 +1,8 @@
 """Files whose records have one length and perhaps no line ends, and files that start with a header record."""
 
 import re
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
-from functools import partial
 from itertools import chain
 from pathlib import Path
 
@@ -11,10 +10,10 @@ import numpy as np
 
 from vopub.descriptor.model import HeaderField, Table
 from vopub.errors import DataError
-from vopub.ingest.chunks import Chunk
-from vopub.ingest.files import Progress, read_blocks
+from vopub.ingest.chunks import Piece
+from vopub.ingest.files import Progress, first_bytes, read_blocks
 from vopub.ingest.fixed_width import BLOCK_BYTES, FixedWidthParser
-from vopub.ingest.lines import BLANK, LF, Lines
+from vopub.ingest.lines import BLANK, LF, LinePiece, Lines
 
 _CR = 13
 _RIGHT_FILE = "Check that this is the right file, and that it matches the descriptor."
@@ -26,8 +25,7 @@ def read_header(table: Table, path: Path) -> dict[str, str]:
     header = table.source.header
     if header is None:
         return {}
-    with closing(read_blocks(path, BLOCK_BYTES)) as blocks:
-        start = next(blocks, b"")
+    start = first_bytes(path, BLOCK_BYTES)
     length = table.source.record_length
     record, *rest = re.split(rb"[\r\n]", start[:length], maxsplit=1)
     if not start or (length and len(record) < length and not rest):
@@ -58,10 +56,8 @@ def _header_value(field: HeaderField, record: bytes, is_count: bool, path: Path)
     )
 
 
-def fixed_length_tasks(
-    table: Table, path: Path, progress: Progress | None
-) -> Generator[Callable[[], Chunk], None, None]:
-    """The work of parsing a file, in pieces that any thread can do. Places count records, header included."""
+def fixed_length_pieces(table: Table, path: Path, progress: Progress | None) -> Generator[Piece, None, None]:
+    """Places count records, header included."""
     header = table.source.header
     count = int(read_header(table, path)[header.count]) if header and header.count else None
     parser, found = None, 0
@@ -69,7 +65,7 @@ def fixed_length_tasks(
         for lines in _data_records(table, blocks, str(path), count):
             found += len(lines.ends)
             parser = parser or FixedWidthParser(table, str(path), lines)
-            yield partial(parser.parse, lines)
+            yield LinePiece(lines, parser.parse)
         # Only its end shows whether a compressed file is whole.
         for _ in blocks:
             pass

@@ -1,8 +1,7 @@
 """Parse fixed-width records. Runs of lines are independent, so they can be parsed side by side."""
 
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Generator, Iterator
 from contextlib import closing
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,10 +13,11 @@ from vopub.descriptor.model import Selection, Table
 from vopub.descriptor.publish import column_field
 from vopub.errors import DataError, Problem
 from vopub.ingest.alignment import Alignment, Fault
-from vopub.ingest.chunks import Bytes, Chunk, Mask, Tally, as_mask
-from vopub.ingest.files import Progress, read_blocks
+from vopub.ingest.chunks import Bytes, Chunk, Mask, Piece, Tally, as_mask
+from vopub.ingest.encodings import read_text_blocks
+from vopub.ingest.files import Progress
 from vopub.ingest.grid import Grid, Slot, has_mark
-from vopub.ingest.lines import BLANK, Lines, split_lines
+from vopub.ingest.lines import BLANK, LinePiece, Lines, after_preamble, split_lines
 from vopub.ingest.values import Flaw, ValueReader
 
 BLOCK_BYTES = 1 << 22
@@ -25,17 +25,14 @@ BLOCK_BYTES = 1 << 22
 _MARGIN = 2
 
 
-def fixed_width_tasks(
-    table: Table, path: Path, progress: Progress | None
-) -> Generator[Callable[[], Chunk], None, None]:
-    """The work of parsing a file, in pieces that any thread can do."""
-    width = _matrix_width(table)
-    parser = None
-    with closing(read_blocks(path, BLOCK_BYTES, progress)) as blocks:
-        for lines in split_lines(blocks, str(path), most=max(1, 2 * BLOCK_BYTES // width)):
+def fixed_width_pieces(table: Table, path: Path, progress: Progress | None) -> Generator[Piece, None, None]:
+    source, parser = table.source, None
+    with closing(read_text_blocks(path, BLOCK_BYTES, source.encoding, progress)) as blocks:
+        runs = split_lines(blocks, str(path), most=max(1, 2 * BLOCK_BYTES // _matrix_width(table)))
+        for lines in after_preamble(runs, source.skip_lines or 0, []):
             if parser is None or not parser.has_sample:
                 parser = FixedWidthParser(table, str(path), lines)
-            yield partial(parser.parse, lines)
+            yield LinePiece(lines, parser.parse)
 
 
 def _matrix_width(table: Table) -> int:
@@ -50,6 +47,8 @@ class FixedWidthParser:
         self._file, self._width = file, _matrix_width(table)
         self._schema = arrow_schema(tuple(column_field(table, column) for column in table.read_columns))
         self._select = table.source.select
+        # In a code page, each character took one byte.
+        self._is_legacy = "utf" not in (table.source.encoding or "utf").lower()
         self._slots = {column.name: Slot.of(column) for column in table.read_columns}
         self._readers = {
             column.name: ValueReader(column, kind.value_type if column.array_length else kind)
@@ -64,23 +63,13 @@ class FixedWidthParser:
         grid = self._grid(lines)
         if grid.is_ascii:
             return self._chunk(grid)
-        self._require_utf8(lines)
+        lines.require_utf8(self._file)
+        if self._is_legacy:
+            return self._chunk(self._grid(lines, by_character=True))
         return self._better_reading(grid, self._grid(lines, by_character=True))
 
     def _grid(self, lines: Lines, by_character: bool = False) -> Grid:
         return Grid(lines, self._width, self._file, self._select, by_character)
-
-    def _require_utf8(self, lines: Lines) -> None:
-        try:
-            lines.data.tobytes().decode()
-        except UnicodeDecodeError as error:
-            row = int(np.searchsorted(lines.ends, error.start))
-            position = error.start - (lines.ends[row] - lines.lengths[row])
-            raise DataError(
-                f"byte {position + 1}: 0x{lines.data[error.start]:02X} is not ASCII or UTF-8.",
-                place=f"{self._file}:{lines.first_number + row}",
-                remedy="Convert the file to UTF-8, for example with iconv -f latin1 -t utf8.",
-            ) from None
 
     def _better_reading(self, *grids: Grid) -> Chunk:
         """Programs pad UTF-8 to a number of either bytes or characters, and only the fit tells which."""
@@ -118,7 +107,7 @@ class FixedWidthParser:
                 findings.append(_located(grid, slot, flaw))
                 continue
             arrays.append(values)
-            findings += [Tally((slot.name, f.fault), _located(grid, slot, f)[1], f.count) for f in flaws]
+            findings += [Tally((slot.name, f.remedy), _located(grid, slot, f)[1], f.count) for f in flaws]
         if faults := [finding for finding in findings if not isinstance(finding, Tally)]:
             raise DataError([min(faults, key=lambda fault: fault[0])[1]])
         return Chunk(
@@ -126,6 +115,7 @@ class FixedWidthParser:
             grid.place,
             lambda row, name, fault, remedy: grid.cite(row, self._slots[name], fault, remedy),
             tuple(finding for finding in findings if isinstance(finding, Tally)),
+            lambda row: grid.lines.text(grid.rows[row]).decode(),
         )
 
     def _column(self, grid: Grid, slot: Slot) -> tuple[pa.Array, list[Flaw]]:

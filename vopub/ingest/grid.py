@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from vopub.descriptor.layout import ByteRange, FieldFormat
 from vopub.descriptor.model import Column, Selection
 from vopub.errors import Problem
-from vopub.ingest.chunks import Bytes, Mask, as_mask
+from vopub.ingest.chunks import Bytes, Mask, as_mask, printable
 from vopub.ingest.lines import BLANK, Lines
 
 
@@ -105,6 +105,6 @@ class Grid:
             text = line.decode()[slot.start : slot.stop]
         else:
             text = line[slot.start : slot.stop].decode(errors="backslashreplace")
-        shown = "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text.strip(" "))
+        shown = printable(text.strip(" "))
         noun = ("character" if self.by_character else "byte") + ("s" if span.width > 1 else "")
         return Problem(f'{noun} {span} ({slot.name}): "{shown}" {fault}', self.place(row), remedy)

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from vopub.errors import DataError
+from vopub.errors import DataError, Problem
 from vopub.ingest.chunks import Chunk, text_bytes
 
 Prints = NDArray[np.uint64]
@@ -55,11 +55,11 @@ class KeyRegister:
         self._prints += prints.tobytes()
 
     def require_unique(self, reread: Callable[[], Generator[Chunk, None, None]]) -> None:
-        for suspects in self._repeated_prints():
+        for suspects in self.repeated_prints():
             with closing(reread()) as chunks:
                 self._compare(suspects, chunks)
 
-    def _repeated_prints(self) -> Iterator[Prints]:
+    def repeated_prints(self) -> Iterator[Prints]:
         prints = np.frombuffer(self._prints, np.uint64)
         prints.sort()
         suspects = prints[:0]
@@ -77,10 +77,18 @@ class KeyRegister:
         places: dict[tuple[object, ...], str] = {}
         for chunk in chunks:
             for row in np.flatnonzero(np.isin(fingerprints(chunk.batch, self._key), suspects)).tolist():
-                key = tuple(chunk.batch[name][row].as_py() for name in self._key)
-                if key in places:
-                    shown = ", ".join(f"{n} = {value!r}" for n, value in zip(self._key, key, strict=True))
-                    fault = f"repeats the key ({shown}) of {places[key]}."
-                    remedy = "Correct one of the records, or make the table's key one that tells them apart."
-                    raise DataError([chunk.cite(row, self._key[0], fault, remedy)])
-                places[key] = chunk.place(row)
+                if problem := repeated_key(chunk, row, self._key, places):
+                    raise DataError([problem])
+
+
+def repeated_key(
+    chunk: Chunk, row: int, key: Sequence[str], places: dict[tuple[object, ...], str]
+) -> Problem | None:
+    """The fault, if the row's key is in `places`. Otherwise it is added there."""
+    values = tuple(chunk.batch[name][row].as_py() for name in key)
+    if values not in places:
+        places[values] = chunk.place(row)
+        return None
+    shown = ", ".join(f"{name} = {value!r}" for name, value in zip(key, values, strict=True))
+    remedy = "Correct one of the records, or make the table's key one that tells them apart."
+    return chunk.cite(row, key[0], f"repeats the key ({shown}) of {places[values]}.", remedy)

@@ -1,14 +1,14 @@
 """Cut a stream of bytes into runs of whole lines, whatever its line ends."""
 
 import codecs
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from vopub.errors import DataError
-from vopub.ingest.chunks import Bytes, Indices
+from vopub.ingest.chunks import Bytes, Chunk, Indices
 
 BLANK, LF = 32, 10
 _LONGEST_LINE = 1 << 24
@@ -29,6 +29,30 @@ class Lines:
     def lengths(self) -> Indices:
         return np.diff(self.ends, prepend=-1) - 1
 
+    def text(self, index: int) -> bytes:
+        return self.data[self.ends[index - 1] + 1 if index else 0 : self.ends[index]].tobytes()
+
+    def number(self, index: int) -> int:
+        """The line on which an entry starts. A quoted CSV field can make one entry of several lines."""
+        return self.first_number + (int((self.data[: self.ends[index - 1] + 1] == LF).sum()) if index else 0)
+
+    def part(self, start: int, stop: int) -> "Lines":
+        first, ends = self.ends[start - 1] + 1 if start else 0, self.ends[start:stop]
+        terminated = self.terminated or stop < len(self.ends)
+        return Lines(self.data[first : ends[-1] + 1], ends - first, self.number(start), terminated)
+
+    def require_utf8(self, file: str) -> None:
+        try:
+            self.data.tobytes().decode()
+        except UnicodeDecodeError as error:
+            row = int(np.searchsorted(self.ends, error.start))
+            position = error.start - (self.ends[row] - self.lengths[row])
+            raise DataError(
+                f"byte {position + 1}: 0x{self.data[error.start]:02X} is not ASCII or UTF-8.",
+                place=f"{file}:{self.number(row)}",
+                remedy='Name the file\'s "encoding" under "source", as in encoding: cp1252.',
+            ) from None
+
     def matrix(self, width: int) -> Bytes:
         """A row for each line, cut or padded with blanks to `width`."""
         lengths = self.lengths
@@ -48,9 +72,41 @@ class Lines:
         return Lines(data, np.flatnonzero(data == LF), self.first_number, self.terminated)
 
 
-def split_lines(blocks: Iterable[bytes], place: str, most: int) -> Iterator[Lines]:
+@dataclass(frozen=True)
+class LinePiece:
+    lines: Lines
+    parser: Callable[[Lines], Chunk]
+
+    def __len__(self) -> int:
+        return len(self.lines.ends)
+
+    def part(self, start: int, stop: int) -> "LinePiece":
+        return LinePiece(self.lines.part(start, stop), self.parser)
+
+    def parse(self) -> Chunk:
+        return self.parser(self.lines)
+
+    def record(self, index: int) -> str:
+        return self.lines.text(index).decode(errors="backslashreplace")
+
+
+def after_preamble(
+    runs: Iterable[Lines], count: int, skipped: list[bytes], comment: str | None = None
+) -> Iterator[Lines]:
+    """What follows the first `count` lines that are neither blank nor comments. Those go to `skipped`."""
+    for lines in runs:
+        index = 0
+        while len(skipped) < count and index < len(lines.ends):
+            text = lines.text(index)
+            if text.strip() and not (comment and text.lstrip().startswith(comment.encode())):
+                skipped.append(text)
+            index += 1
+        if index < len(lines.ends):
+            yield lines.part(index, len(lines.ends)) if index else lines
+
+
+def split_lines(blocks: Iterable[bytes], place: str, most: int, number: int = 1) -> Iterator[Lines]:
     """Runs of at most `most` lines, without a byte-order mark or the blank lines at the file's end."""
-    number = 1
     for text, terminated in _whole_lines(blocks, place):
         data = np.frombuffer(text, np.uint8)
         ends = np.flatnonzero(data == LF)
@@ -63,7 +119,7 @@ def split_lines(blocks: Iterable[bytes], place: str, most: int) -> Iterator[Line
 def _whole_lines(blocks: Iterable[bytes], place: str) -> Iterator[tuple[bytes, bool]]:
     rest, end = b"", b""
     for index, block in enumerate(blocks):
-        text = rest + block if index else _without_mark(block, place)
+        text = rest + block if index else block.removeprefix(codecs.BOM_UTF8)
         end = end or _line_end(text[:-1])
         # The last line that has text is held back, with any blank ones: the file may end there.
         cut = text.rfind(end, 0, len(text.rstrip(_TRAILER))) + 1 if end else 0
@@ -79,15 +135,9 @@ def _whole_lines(blocks: Iterable[bytes], place: str) -> Iterator[tuple[bytes, b
             )
     if length := len(rest.rstrip(_TRAILER)):
         after = rest[length:]
-        blanks = len(after) - len(after.lstrip(b" "))
+        blanks = len(after) - len(after.lstrip(b" \t"))
         text = _with_lf(rest[: length + blanks], end or _line_end(rest))
         yield text + b"\n", b"\n" in after or b"\r" in after
-
-
-def _without_mark(start: bytes, place: str) -> bytes:
-    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        raise DataError("the file is in UTF-16.", place=place, remedy="Save it as UTF-8 or ASCII.")
-    return start.removeprefix(codecs.BOM_UTF8)
 
 
 def _line_end(text: bytes) -> bytes:

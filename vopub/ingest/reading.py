@@ -1,44 +1,91 @@
 """Read a table's file as checked Arrow batches, in bounded memory."""
 
+import os
 from collections import Counter, deque
-from collections.abc import Callable, Generator, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, suppress
+from itertools import chain
 from pathlib import Path
+from typing import TypeVar
 
+import numpy as np
 import pyarrow as pa
 
 from vopub.descriptor.model import Table
 from vopub.descriptor.publish import TableStatistics
-from vopub.errors import Problem
+from vopub.errors import DataError, Problem
 from vopub.ingest.checks import checked
-from vopub.ingest.chunks import Chunk, Tally, as_notice, counted, text_bytes
+from vopub.ingest.chunks import Chunk, Piece, Tally, as_notice, counted, text_bytes
 from vopub.ingest.computed import Evaluator, with_computed
+from vopub.ingest.encodings import read_text_blocks
 from vopub.ingest.files import Progress
-from vopub.ingest.fixed_length import fixed_length_tasks
-from vopub.ingest.fixed_width import fixed_width_tasks
-from vopub.ingest.keys import KeyRegister, fingerprints
+from vopub.ingest.fixed_length import fixed_length_pieces
+from vopub.ingest.fixed_width import BLOCK_BYTES, fixed_width_pieces
+from vopub.ingest.keys import KeyRegister, Prints, fingerprints
+from vopub.ingest.lines import Lines, split_lines
+from vopub.ingest.rejections import Rejection, sifted, without_repeats
 from vopub.ingest.runs import joined_runs
 
-_THREADS = 2
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_THREADS = min(os.cpu_count() or 2, 4)
+
+
+def file_pieces(table: Table, path: Path, progress: Progress | None = None) -> Generator[Piece, None, None]:
+    source = table.source
+    if source.format == "fixed-width":
+        is_tape = source.record_length is not None or source.header is not None
+        return (fixed_length_pieces if is_tape else fixed_width_pieces)(table, path, progress)
+    from vopub.ingest.named_columns import delimited_pieces, typed_pieces
+
+    return (delimited_pieces if source.is_delimited else typed_pieces)(table, path, progress)
+
+
+def read_lines(path: Path, encoding: str | None) -> Iterator[Lines]:
+    return split_lines(read_text_blocks(path, BLOCK_BYTES, encoding), str(path), BLOCK_BYTES)
+
+
+def is_key(table: Table, paths: Sequence[Path]) -> bool:
+    """Whether the key tells all rows apart. Two fingerprints that agree by chance only cost a key."""
+    keys = KeyRegister(table.key)
+
+    def prints(piece: Piece) -> Prints | None:
+        batch = piece.parse().batch
+        return None if any(batch[name].null_count for name in table.key) else fingerprints(batch, table.key)
+
+    pieces = (piece for path in paths for piece in file_pieces(table, path))
+    with suppress(DataError), closing(in_threads(prints, pieces)) as results:
+        for found in results:
+            if found is None:
+                return False
+            keys.add(found)
+        return next(keys.repeated_prints(), None) is None
+    return False
 
 
 class TableReader:
     """Reads one table. `notices` and `statistics` are complete once `batches` has run to its end.
 
     `progress` is called with the bytes done and the bytes in all. A table with expressions needs `evaluate`.
+    With `reject`, a faulty record goes there instead of stopping the reading, unless records depend on
+    their neighbours.
     """
 
     def __init__(
         self,
         table: Table,
-        path: Path,
+        paths: Sequence[Path],
         progress: Progress | None = None,
         *,
         header: Mapping[str, str] | None = None,
         evaluate: Evaluator | None = None,
+        reject: Callable[[Rejection], None] | None = None,
     ) -> None:
-        self.table, self._path, self._progress = table, path, progress
+        self.table, self.paths, self._progress = table, paths, progress
+        self._has_runs = table.source.merge is not None or any(column.fill_down for column in table.columns)
+        self._reject = None if self._has_runs else reject
         self._header, self._evaluate = dict(header or {}), evaluate
         self._records = 0
         self.notices: list[Problem] = []
@@ -52,46 +99,71 @@ class TableReader:
         published = [column.name for column in table.columns if column.publish]
         nulls: Counter[str] = Counter(dict.fromkeys(published, 0))
         non_ascii: set[str] = set()
-        with closing(self._chunks(self._progress)) as chunks:
+        repeats = self._repeats() if self._reject and table.key else None
+        with closing(self._chunks(self._progress, self._reject)) as read:
+            chunks: Iterator[Chunk] = read
+            if self._reject and repeats is not None:
+                chunks = without_repeats(read, table.key, repeats, self._reject)
             for chunk in chunks:
                 counted(chunk.tallies, totals)
                 batch = chunk.batch.select(published)
                 if not batch.num_rows:
                     continue
                 rows += batch.num_rows
-                if table.key:
+                if table.key and repeats is None:
                     keys.add(fingerprints(batch, table.key))
                 for name, values in zip(batch.schema.names, batch.columns, strict=True):
                     nulls[name] += values.null_count
                     if values.type == pa.string() and _has_non_ascii(values):
                         non_ascii.add(name)
                 yield batch
-        keys.require_unique(lambda: self._chunks(None))
+        keys.require_unique(lambda: self._chunks(None, None))
         self.notices = [*map(as_notice, totals.values()), *self._count_notices(self._records)]
         self.statistics = TableStatistics(rows, frozenset(non_ascii), dict(nulls), self._header)
 
-    def _chunks(self, progress: Progress | None) -> Generator[Chunk, None, None]:
-        table, source = self.table, self.table.source
+    def _repeats(self) -> Prints:
+        keys = KeyRegister(self.table.key)
+        for chunk in self._chunks(None, lambda rejection: None):
+            keys.add(fingerprints(chunk.batch, self.table.key))
+        return np.concatenate([np.zeros(0, np.uint64), *keys.repeated_prints()])
 
+    def _pieces(self, progress: Progress | None) -> Generator[Piece, None, None]:
+        sizes = [path.stat().st_size for path in self.paths] if progress else []
+        for index, path in enumerate(self.paths):
+
+            def report(done: int, size: int, before: int = sum(sizes[:index])) -> None:
+                if progress:
+                    progress(before + done, sum(sizes))
+
+            yield from file_pieces(self.table, path, report)
+
+    def _chunks(
+        self, progress: Progress | None, reject: Callable[[Rejection], None] | None
+    ) -> Generator[Chunk, None, None]:
         def finished(chunk: Chunk) -> Chunk:
-            return checked(table, with_computed(table, chunk, self._evaluate))
+            return checked(self.table, with_computed(self.table, chunk, self._evaluate))
 
         # Only what looks at neighbouring records has to be done in the file's order.
-        has_runs = source.merge is not None or any(column.fill_down for column in table.columns)
-        is_tape = source.record_length is not None or source.header is not None
-        tasks = (fixed_length_tasks if is_tape else fixed_width_tasks)(table, self._path, progress)
-        with closing(_in_threads(tasks, (lambda chunk: chunk) if has_runs else finished)) as parsed:
-            records = self._counted(parsed)
-            yield from map(finished, joined_runs(table, records)) if has_runs else records
+        def work(piece: Piece) -> list[Chunk | Rejection]:
+            if reject:
+                return list(sifted(piece, finished))
+            return [piece.parse() if self._has_runs else finished(piece.parse())]
 
-    def _counted(self, chunks: Iterator[Chunk]) -> Iterator[Chunk]:
-        self._records = 0
-        for chunk in chunks:
-            self._records += chunk.batch.num_rows
-            yield chunk
+        def accepted(outcomes: Iterator[list[Chunk | Rejection]]) -> Iterator[Chunk]:
+            self._records = 0
+            for outcome in chain.from_iterable(outcomes):
+                self._records += len(outcome.batch) if isinstance(outcome, Chunk) else 1
+                if isinstance(outcome, Chunk):
+                    yield outcome
+                elif reject:
+                    reject(outcome)
+
+        with closing(in_threads(work, self._pieces(progress))) as outcomes:
+            records = accepted(outcomes)
+            yield from map(finished, joined_runs(self.table, records)) if self._has_runs else records
 
     def _count_notices(self, rows: int) -> Iterator[Problem]:
-        declared, place = self.table.source.records, str(self._path)
+        declared, place = self.table.source.records, str(self.paths[0])
         if declared is not None and declared != rows:
             yield Problem(
                 f"the number of records is {rows:,}, but the descriptor declares {declared:,}.",
@@ -102,18 +174,14 @@ class TableReader:
             yield Problem("the file has no records.", place, "Check that this is the right file.")
 
 
-def _in_threads(
-    tasks: Generator[Callable[[], Chunk], None, None], then: Callable[[Chunk], Chunk]
-) -> Generator[Chunk, None, None]:
-    """Work only a few chunks ahead of the consumer."""
-
-    def run(task: Callable[[], Chunk]) -> Chunk:
-        return then(task())
-
-    pending: deque[Future[Chunk]] = deque()
-    with closing(tasks), ThreadPoolExecutor(_THREADS, "vopub-ingest") as pool:
-        for task in tasks:
-            pending.append(pool.submit(run, task))
+def in_threads(
+    work: Callable[[Item], Result], items: Generator[Item, None, None]
+) -> Generator[Result, None, None]:
+    """Like `map`, but in threads that keep only a few items ahead of the consumer."""
+    pending: deque[Future[Result]] = deque()
+    with closing(items), ThreadPoolExecutor(_THREADS, "vopub-ingest") as pool:
+        for item in items:
+            pending.append(pool.submit(work, item))
             if len(pending) > _THREADS:
                 yield pending.popleft().result()
         while pending:

@@ -26,7 +26,7 @@ from vopub.errors import DataError
 from vopub.ingest.votable_cells import ELEMENT_CODES, Layout, from_binary, from_tabledata
 from vopub.markup import Element
 
-_FRAMES = {"eq_fk5": "FK5", "eq_fk4": "FK4", "ecl_fk5": "ECLIPTIC"}
+_FRAMES = {"eq_fk5": "FK5", "eq_fk4": "FK4", "ecl_fk5": "ECLIPTIC", "ecl_fk4": "ECLIPTIC"}
 _PUBLISHED_TYPES = {"bit": "boolean", "floatComplex": "float", "doubleComplex": "double"}
 _REMEDY = "Check the file, for example with stilts votlint."
 _MOST_COLUMNS = 10_000
@@ -35,24 +35,50 @@ _PLAIN_ROWS = r"^_(?:<TR>_(?:(?:<TD>[\t\n -%'-;=?-~]*</TD>|<TD/>)_)*</TR>_)*$".r
 
 
 def read_votable(content: bytes, place: str) -> tuple[tuple[Field, ...], pa.Table]:
-    """Raises DataError. Nothing outside `content` is read."""
+    """The first table. Raises DataError. Nothing outside `content` is read."""
+    return read_votable_table(content, place, 1)[:2]
+
+
+def read_votable_table(
+    content: bytes, place: str, number: int
+) -> tuple[tuple[Field, ...], pa.Table, dict[str, str], int]:
+    """A table's fields, its rows, what the document says about it, and how many tables there are."""
     try:
         root, plain_rows = _split(_without_prolog(_in_utf8(content)))
-        table = root.find(".//{*}TABLE")
+        tables = [table for table in root.iter("{*}TABLE") if table.find("{*}FIELD") is not None]
+        table = tables[number - 1] if number <= len(tables) else None
         elements = [] if table is None else table.findall("{*}FIELD")
-        if table is None or not 0 < len(elements) <= _MOST_COLUMNS:
+        if table is None or len(elements) > _MOST_COLUMNS:
             raise ValueError(f"it has no TABLE with 1 to {_MOST_COLUMNS:,} FIELDs")
         layouts = [_layout(element) for element in elements]
         systems = _systems(root, {element.get("ref") for element in elements})
         fields = [_field(*pair, systems) for pair in zip(elements, layouts, strict=True)]
-        if plain_rows is None:
-            return assembled(fields, _columns(table, layouts))
-        columns = from_tabledata(layouts, *_plain_cells(plain_rows))
-        return assembled(fields, columns)
+        if plain_rows is None or table is not root.find(".//{*}TABLE"):
+            columns = _columns(table, layouts)
+        else:
+            columns = from_tabledata(layouts, *_plain_cells(plain_rows))
+        return *assembled(fields, columns), _about(root, table), len(tables)
     except (ValueError, OverflowError, binascii.Error, pa.ArrowException, etree.XMLSyntaxError) as error:
         raise DataError(
             f"this VOTable cannot be read: {str(error)[:300]}.", place=place, remedy=_REMEDY
         ) from None
+
+
+def _about(root: Element, table: Element) -> dict[str, str]:
+    about = {(info.get("name") or "").lower(): info.get("value") or "" for info in root.iter("{*}INFO")}
+    about |= {
+        "name": table.get("name") or "",
+        "description": " ".join((table.findtext("{*}DESCRIPTION") or "").split()),
+    }
+    about["title"] = " ".join((root.findtext("{*}RESOURCE/{*}DESCRIPTION") or "").split())[:200]
+    systems = {_coosys(element) for element in root.iter("{*}COOSYS")}
+    if len(systems) == 1 and (system := systems.pop()):
+        about |= {
+            "radesys": system.frame,
+            "equinox": system.equinox or "",
+            "position_epoch": system.epoch or "",
+        }
+    return about
 
 
 def assembled(fields: Sequence[Field], columns: Sequence[pa.Array]) -> tuple[tuple[Field, ...], pa.Table]:
@@ -210,8 +236,14 @@ def _systems(root: Element, wanted: set[str | None]) -> dict[str, CooSys | TimeS
 
 
 def _coosys(element: Element) -> CooSys | None:
-    frame = (element.get("system") or "eq_FK5").lower()
-    return coordinate_system(_FRAMES.get(frame, frame), element.get("equinox"), element.get("epoch"))
+    system = element.get("system") or "eq_FK5"
+    equinox = element.get("equinox") or ("B1950" if system == "ecl_FK4" else None)
+    return coordinate_system(frame_of(system), equinox, element.get("epoch"))
+
+
+def frame_of(system: str) -> str:
+    """The refframe term for the `system` of a COOSYS."""
+    return _FRAMES.get(system.lower(), system)
 
 
 def _timesys(element: Element) -> TimeSys:
@@ -246,18 +278,20 @@ def _columns(table: Element, layouts: Sequence[Layout]) -> list[pa.Array]:
         return from_binary(layouts, content, has_flags=kind == "BINARY2")
     if kind != "FITS":
         raise ValueError(f"{kind} is no serialisation")
-    if not content.startswith(b"SIMPLE"):
-        # astropy would unpack a compressed stream, whatever its size.
-        raise ValueError("its FITS stream is not an uncompressed FITS file")
-    if re.search(rb"(?i)(TFIELDS|NAXIS) {0,70}= {0,70}[+]? {0,70}0{0,70}[1-9][0-9]{3}", content):
-        # astropy makes room for as many as the header claims.
-        raise ValueError("its FITS stream claims more than the 999 columns or axes that FITS allows")
-    from vopub.ingest.whole_tables import read_fits
+    from vopub.ingest.fits import read_fits
 
-    rows_read = read_fits(io.BytesIO(content), "the FITS stream")[1]
-    if rows_read.num_columns != len(layouts):
-        raise ValueError(f"its FITS table has {rows_read.num_columns} columns for {len(layouts)} FIELDs")
+    try:
+        file = read_fits(io.BytesIO(content), "the FITS stream", 1)
+        if len(file.fields) != len(layouts):
+            raise ValueError(f"its FITS table has {len(file.fields)} columns for {len(layouts)} FIELDs")
+        if file.rows * len(layouts) > 8 * len(content):
+            raise ValueError("its FITS table claims more cells than it holds")
+        batches = list(file.batches(0, file.rows))
+    except (LookupError, TypeError, OSError, ArithmeticError) as error:
+        raise ValueError(f"its FITS stream is damaged ({error})") from None
     return [
-        c.combine_chunks().cast(layout.arrow_type)
-        for c, layout in zip(rows_read.columns, layouts, strict=True)
+        pa.chunked_array(
+            [batch[index].cast(layout.arrow_type) for batch in batches], layout.arrow_type
+        ).combine_chunks()
+        for index, layout in enumerate(layouts)
     ]

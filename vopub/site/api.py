@@ -11,7 +11,7 @@ from vopub.errors import DataError
 from vopub.formats.astropy_table import to_astropy
 from vopub.site.exporting import export_resource
 from vopub.site.importing import check_resource, import_resource
-from vopub.site.reports import ExampleReport, Report, Resource
+from vopub.site.reports import Draft, ExampleReport, Report, Resource
 from vopub.site.sources import renamed, resolve_source
 from vopub.site.store import Store
 from vopub.site.uploads import read_uploads
@@ -44,24 +44,29 @@ class Site:
         download: bool = False,
         force: bool = False,
         strict: bool = False,
+        skip_bad_rows: bool = False,
     ) -> Report:
         """Check a resource and publish it in place of any earlier version.
 
-        `source` is a descriptor, a folder with one, or the name of a bundled or imported resource. `data`
-        is the folder of its files, or the file of its only table. With `download` they come from the
-        descriptor's `download_url` instead, through a cache. `force` allows a published table to be lost,
-        and `strict` makes notices errors.
+        `source` is a descriptor, a ReadMe, a data file, a folder of those, or the name of a bundled or
+        imported resource. `data` is the folder of its files, or the file of its only table. With `download`
+        they come from the descriptor's `download_url` instead, through a cache. `force` allows a published
+        table to be lost, and `strict` makes notices errors. With `skip_bad_rows`, faulty records are listed
+        in `rejected/NAME.csv` in the site and do not stop the import.
         """
         if download and data is not None:
             raise DataError("data and download both say where the files are.", remedy="Give one of them.")
-        found = resolve_source(source, self._store.engine)
+        found = resolve_source(source, self._store.engine, _path(data))
         if name is not None:
             found = renamed(found, name)
         if download:
             from vopub.site.downloads import download_files
 
             data = download_files(found.descriptor)
-        return import_resource(self._store.engine, found, _path(data), force=force, strict=strict)
+        rejects = self._store.rejects if skip_bad_rows else None
+        return import_resource(
+            self._store.engine, found, _path(data), force=force, strict=strict, rejects=rejects
+        )
 
     def query(self, adql: str, *, uploads: "Mapping[str, Table | PathLike] | None" = None) -> "Table":
         """Run ADQL. Nulls are masked, and columns have their unit, description and `meta["ucd"]`.
@@ -96,9 +101,26 @@ class Site:
         self._store.remove(name)
 
 
+def init(
+    source: PathLike,
+    output: PathLike | None = None,
+    *,
+    name: str | None = None,
+    data: PathLike | None = None,
+    force: bool = False,
+) -> Draft:
+    """Draft a descriptor from a ReadMe, a data file or a folder, and save it as `output` or NAME.yaml.
+
+    An existing file is replaced only with `force`.
+    """
+    from vopub.site.initialising import init_descriptor
+
+    return init_descriptor(Path(source), _path(output), name, _path(data), force)
+
+
 def check(source: PathLike, *, data: PathLike | None = None, strict: bool = False) -> Report:
     """Check a descriptor and its data as `Site.import_` would, and write nothing."""
-    return check_resource(resolve_source(source, None), _path(data), strict=strict)
+    return check_resource(resolve_source(source, None, _path(data)), _path(data), strict=strict)
 
 
 def _path(path: PathLike | None) -> Path | None:

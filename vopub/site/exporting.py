@@ -4,16 +4,18 @@ import os
 from collections.abc import Container
 from contextlib import closing, nullcontext
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from pathlib import Path
 
-from vopub.descriptor.fields import PublishedSchema, PublishedTable
+from vopub.descriptor.fields import PublishedSchema
 from vopub.descriptor.publish import published_schema
 from vopub.engines.interface import Engine, Snapshot
 from vopub.engines.manifest import Manifest
 from vopub.errors import SiteError
-from vopub.formats.catalog import FIXED_WIDTH, OutputFormat, format_named
+from vopub.formats.catalog import FIXED_WIDTH, format_named
 from vopub.formats.stream import TableStream
 from vopub.formats.votable import write_tables
+from vopub.ingest.files import find_files
 from vopub.metadata.postgres import tap_schema_sql
 from vopub.metadata.tableset import tableset_document
 from vopub.metadata.tap_schema import tap_schema_rows
@@ -35,38 +37,30 @@ class Export:
 def export_resource(engine: Engine, source: str | os.PathLike[str], folder: Path, format_name: str) -> Export:
     output = None if format_name.lower() == FIXED_WIDTH else format_named(format_name)
     snapshot = engine.snapshot()
-    schema, manifest = _schema(engine, snapshot, source)
+    manifest, is_imported = _manifest(engine, snapshot, source)
+    schema = manifest.schema if is_imported else published_schema(manifest.descriptor)
     metadata = _metadata_files(schema)
     if output:
-        files = [_write_table(snapshot, manifest, table, folder, output, metadata) for table in schema.tables]
+        names = [table.name + output.suffixes[0] for table in schema.tables]
+        names = [f"{schema.name}.{name}" if name.lower() in metadata else name for name in names]
+        files = [_spared(folder / name, manifest.sources) for name in names]
+        for table, path in zip(schema.tables, files, strict=True):
+            with closing(snapshot.scan(table)) if is_imported else nullcontext() as execution:
+                batches = execution.batches() if execution else iter(())
+                infos = provenance([manifest], [table]) if execution else []
+                write_file(path, output.write(TableStream.of_table(table, batches, infos)))
+    elif is_imported:
+        files = _write_records(snapshot, manifest, folder)
     else:
-        files = _write_records(snapshot, manifest, schema.name, folder)
+        message = f"{schema.name} is not imported, so it has no records to write."
+        raise SiteError(message, remedy="Import it first.")
     for name, content in metadata.items():
         files.append(folder / name)
         write_file(files[-1], [content])
-    return Export(schema.name, files, manifest is not None)
+    return Export(schema.name, files, is_imported)
 
 
-def _write_table(
-    snapshot: Snapshot,
-    manifest: Manifest | None,
-    table: PublishedTable,
-    folder: Path,
-    output: OutputFormat,
-    taken: Container[str],
-) -> Path:
-    name = table.name + output.suffixes[0]
-    path = folder / (f"{table.schema}.{name}" if name.lower() in taken else name)
-    with closing(snapshot.scan(table)) if manifest else nullcontext() as execution:
-        batches = execution.batches() if execution else iter(())
-        infos = provenance([manifest], [table]) if manifest else []
-        write_file(path, output.write(TableStream.of_table(table, batches, infos)))
-    return path
-
-
-def _write_records(snapshot: Snapshot, manifest: Manifest | None, name: str, folder: Path) -> list[Path]:
-    if manifest is None:
-        raise SiteError(f"{name} is not imported, so it has no records to write.", remedy="Import it first.")
+def _write_records(snapshot: Snapshot, manifest: Manifest, folder: Path) -> list[Path]:
     tables = [
         (t, manifest.descriptor.table(t.name), manifest.statistics[t.name].header)
         for t in manifest.schema.tables
@@ -75,30 +69,41 @@ def _write_records(snapshot: Snapshot, manifest: Manifest | None, name: str, fol
         require_restorable(table, header)
     files = []
     for published, table, header in tables:
-        files.append(folder / f"{table.name}.dat")
+        files.append(_spared(folder / f"{table.name}.dat", manifest.sources))
         with closing(snapshot.scan(published)) as execution:
             write_file(files[-1], fixed_width_records(table, execution.batches(), header))
     return files
 
 
-def _schema(
-    engine: Engine, snapshot: Snapshot, source: str | os.PathLike[str]
-) -> tuple[PublishedSchema, Manifest | None]:
-    """Rows are only ever described by the descriptor with which they were imported."""
+def _spared(path: Path, sources: Container[str]) -> Path:
+    """A table is exported under the name of the file that it came from."""
+    if str(path.resolve()) in sources:
+        raise SiteError(
+            "the export would replace this data file.", place=str(path), remedy="Choose another folder."
+        )
+    return path
+
+
+def _manifest(engine: Engine, snapshot: Snapshot, source: str | os.PathLike[str]) -> tuple[Manifest, bool]:
+    """And whether it is that of an import. Rows are only described by the descriptor that they came with."""
     imported = {manifest.descriptor.name.lower(): manifest for manifest in snapshot.manifests}
     if manifest := imported.get(os.fspath(source).lower()):
-        return manifest.schema, manifest
-    descriptor = resolve_source(source, engine).descriptor
+        return manifest, True
+    found = resolve_source(source, engine)
+    descriptor = found.descriptor
     manifest = imported.get(descriptor.name.lower())
     if manifest is None:
-        return published_schema(descriptor), None
+        paths = (path for table in descriptor.tables for path in find_files(table, found.folder, False))
+        return Manifest(
+            descriptor, {}, datetime.now(UTC), sources=tuple(str(p.resolve()) for p in paths)
+        ), False
     if manifest.descriptor != descriptor:
         raise SiteError(
             f"this descriptor differs from the one with which {descriptor.name} was imported.",
             place=os.fspath(source),
             remedy=f"Import it again, or export what is published with: vopub export {descriptor.name}",
         )
-    return manifest.schema, manifest
+    return manifest, True
 
 
 def _metadata_files(schema: PublishedSchema) -> dict[str, bytes]:

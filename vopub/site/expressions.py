@@ -41,7 +41,12 @@ def restoring_table(table: Table) -> Table:
     """The published columns as they are stored, and the other fields as computed from those."""
     columns = tuple(
         column.model_copy(
-            update={"expression": column.restore, "sexagesimal": None, "type": column.published_type}
+            update={
+                "expression": column.restore,
+                "sexagesimal": None,
+                "converted_from": (),
+                "type": column.published_type,
+            }
         )
         for column in table.columns
         if column.publish or column.restore is not None
@@ -65,7 +70,7 @@ class _Expressions:
         published = PublishedTable("input", table.name, tuple(self.fields.values()))
         stored = StoredTable(published, (BATCH_TABLE,), tuple(self.fields))
         self.translations: dict[str, Translation] = {}
-        self.needs = {c.name: list(c.sexagesimal.columns) for c in table.columns if c.sexagesimal}
+        self.needs = {column.name: list(column.parts) for column in table.columns if column.parts}
         self.notices: list[Problem] = []
         faults = []
         for column in table.columns:

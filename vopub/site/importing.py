@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from dataclasses import replace
 from datetime import UTC, datetime
 from functools import partial
@@ -13,10 +14,11 @@ from vopub.descriptor.variants import for_header
 from vopub.engines.interface import Engine
 from vopub.engines.manifest import Manifest
 from vopub.errors import DataError, DescriptorError, Problem, SiteError
-from vopub.ingest.files import find_file
+from vopub.ingest.files import find_files
 from vopub.ingest.fixed_length import read_header
 from vopub.ingest.reading import TableReader
 from vopub.site.expressions import check_expressions, evaluator
+from vopub.site.rejected_rows import RejectedRows
 from vopub.site.reports import Report
 from vopub.site.sources import Source
 
@@ -59,39 +61,55 @@ def import_resource(
     *,
     force: bool = False,
     strict: bool = False,
+    rejects: Path | None = None,
     progress: Progress | None = None,
     on_wait: Callable[[], None] = lambda: None,
 ) -> Report:
-    """Publishes every table that has a file, or raises and changes nothing."""
+    """Publishes every table that has a file, or raises and changes nothing.
+
+    With `rejects`, faulty records are skipped, and listed in a file in that folder.
+    """
     source = _with_checked_expressions(source)
     descriptor = source.descriptor
     if strict and source.notices:
         raise DescriptorError([*source.notices, _STRICT])
-    readers = _readers(source, data, progress)
-    if not readers:
-        raise _no_data(descriptor, data or source.folder)
-    with engine.writer(on_wait) as writer:
-        if not force:
-            _refuse_to_lose_tables(engine, descriptor, readers)
-        for reader in readers.values():
-            writer.write_table(published_table(descriptor.name, reader.table), reader.batches())
-            if strict and reader.notices:
-                raise DataError([*reader.notices, _STRICT])
-        statistics = {name: reader.statistics for name, reader in readers.items()}
-        writer.publish(Manifest(descriptor, statistics, datetime.now(UTC), source.bundled))
+    with RejectedRows(rejects / f"{descriptor.name.lower()}.csv") if rejects else nullcontext() as rejected:
+        readers = _readers(source, data, progress, rejected)
+        if not readers:
+            raise _no_data(descriptor, data or source.folder)
+        with engine.writer(on_wait) as writer:
+            if not force:
+                _refuse_to_lose_tables(engine, descriptor, readers)
+            for name, reader in readers.items():
+                writer.write_table(published_table(descriptor.name, reader.table), reader.batches())
+                reader.notices += rejected.notices(name, reader.statistics.rows) if rejected else []
+                if strict and reader.notices:
+                    raise DataError([*reader.notices, _STRICT])
+            statistics = {name: reader.statistics for name, reader in readers.items()}
+            paths = tuple(str(path.resolve()) for reader in readers.values() for path in reader.paths)
+            if rejected:
+                rejected.keep()
+            writer.publish(
+                Manifest(descriptor, statistics, datetime.now(UTC), source.bundled, source.drafted, paths)
+            )
     return _report(source, readers)
 
 
-def _readers(source: Source, data: Path | None, progress: Progress | None) -> dict[str, TableReader]:
+def _readers(
+    source: Source, data: Path | None, progress: Progress | None, rejected: RejectedRows | None = None
+) -> dict[str, TableReader]:
     if data and not os.path.exists(data):  # noqa: PTH110 (Path.exists can raise)
         raise DataError("there is no such file or folder.", place=str(data), remedy="Check --data.")
     tables = source.descriptor.tables
     readers = {}
     for table in tables:
-        if path := find_file(table, data or source.folder, len(tables) == 1):
-            header = read_header(table, path)
+        if paths := find_files(table, data or source.folder, len(tables) == 1):
+            header = read_header(table, paths[0])
             plain, report = for_header(table, header), partial(progress, table.name) if progress else None
-            readers[table.name] = TableReader(plain, path, report, header=header, evaluate=evaluator(plain))
+            reject = partial(rejected.add, table.name) if rejected else None
+            readers[table.name] = TableReader(
+                plain, paths, report, header=header, evaluate=evaluator(plain), reject=reject
+            )
     return readers
 
 

@@ -13,7 +13,9 @@ from vopub.site.expressions import evaluator, restoring_table
 
 def require_restorable(table: Table, header: Mapping[str, str]) -> None:
     lost = [c.name for c in for_header(table, header).read_columns if not c.publish and c.restore is None]
-    if table.source.merge:
+    if table.source.format != "fixed-width":
+        fault, remedy = f"it was read from {table.source.format}", "Export it in another format."
+    elif table.source.merge:
         fault, remedy = "its rows are merged from several records", "Export it in another format."
     elif lost:
         fault = f"the fields {', '.join(lost)} are not published"

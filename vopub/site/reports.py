@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
+from pathlib import Path
 from typing import Literal
 
 from vopub.errors import Problem
@@ -20,6 +21,15 @@ class Report:
     tables: Mapping[str, int]
     missing: Mapping[str, str]
     notices: tuple[Problem, ...]
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A drafted descriptor. `review` has what was assumed, and then what is still lacking."""
+
+    name: str
+    path: Path
+    review: tuple[Problem, ...]
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,12 @@ import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from vopub.descriptor.loader import bundled_descriptors, load_descriptor
+from vopub.descriptor.checks import check_resource_name
+from vopub.descriptor.loader import bundled_descriptors, load_descriptor, parse_descriptor
 from vopub.descriptor.model import Descriptor, Table
 from vopub.engines.interface import Engine
 from vopub.errors import DescriptorError, Problem, SiteError
-from vopub.names import is_plain, mended, nearest
+from vopub.names import nearest
 from vopub.site.settings import SETTINGS_FILE
 
 _SUFFIXES = (".yaml", ".yml")
@@ -23,17 +24,21 @@ class Source:
     folder: Path
     notices: tuple[Problem, ...] = ()
     bundled: bool = False
+    drafted: bool = False
 
 
-def resolve_source(source: str | os.PathLike[str], engine: Engine | None) -> Source:
+def resolve_source(source: str | os.PathLike[str], engine: Engine | None, data: Path | None = None) -> Source:
     """A descriptor file, or a folder with one, wins over a name, and an imported name over a bundled one.
 
     So a folder `hipparcos` that holds only data is read with the bundled descriptor of that name.
+    For anything else, a descriptor is drafted.
     """
     path, name = Path(source), os.fspath(source).lower().rstrip("/")
     file = _descriptor_file(path)
     if file:
         return _loaded(file, file.parent)
+    if path.is_file():
+        return _drafted(path, data)
     folder = path if path.is_dir() else Path()
     bundled = bundled_descriptors()
     try:
@@ -42,16 +47,13 @@ def resolve_source(source: str | os.PathLike[str], engine: Engine | None) -> Sou
         if name not in bundled:
             raise
         manifest = None
-    if manifest and not (manifest.bundled and name in bundled):
-        return Source(manifest.descriptor, folder)
+    is_redrafted = manifest and manifest.drafted and path.is_dir()
+    if manifest and not is_redrafted and not (manifest.bundled and name in bundled):
+        return Source(manifest.descriptor, folder, drafted=manifest.drafted)
     if name in bundled:
         return _loaded(bundled[name], folder)
-    if path.is_dir():
-        raise DescriptorError(
-            "this folder holds no descriptor.",
-            place=str(path),
-            remedy="Name a descriptor or a resource, and give this folder as --data.",
-        )
+    if path.is_dir() or "*" in path.name or Path(f"{path}.gz").is_file():
+        return _drafted(path, data)
     names = sorted({*bundled, *(engine.names() if engine else ())})
     close = nearest(name, names)
     raise DescriptorError(
@@ -62,21 +64,28 @@ def resolve_source(source: str | os.PathLike[str], engine: Engine | None) -> Sou
 
 def _loaded(file: Path, folder: Path) -> Source:
     loaded = load_descriptor(file)
-    return Source(loaded.descriptor, folder, loaded.notices, file in bundled_descriptors().values())
+    descriptor = loaded.descriptor
+    if descriptor.data_folder:
+        folder, descriptor = (
+            file.parent / descriptor.data_folder,
+            descriptor.model_copy(update={"data_folder": None}),
+        )
+    return Source(descriptor, folder, loaded.notices, file in bundled_descriptors().values())
+
+
+def _drafted(path: Path, data: Path | None) -> Source:
+    from vopub.draft.drafting import draft_descriptor
+
+    draft = draft_descriptor(path, data)
+    loaded = parse_descriptor(draft.text, "the draft")
+    notices = [replace(notice, place=str(path)) for notice in loaded.notices] + list(draft.doubts)
+    return Source(loaded.descriptor, draft.data, tuple(notices), drafted=True)
 
 
 def _descriptor_file(path: Path) -> Path | None:
     try:
         if not path.is_dir():
-            if path.suffix.lower() in _SUFFIXES:
-                return path
-            if path.exists():
-                raise DescriptorError(
-                    "this is not a descriptor, whose name would end in .yaml.",
-                    place=str(path),
-                    remedy="Name a descriptor or a resource, and give a data file as --data.",
-                )
-            return None
+            return path if path.suffix.lower() in _SUFFIXES else None
         files = sorted(file for file in path.iterdir() if _may_be_descriptor(file))
     except OSError as error:
         raise DescriptorError(
@@ -97,18 +106,17 @@ def _may_be_descriptor(file: Path) -> bool:
     return file.suffix.lower() in _SUFFIXES and file.name != SETTINGS_FILE and not file.name.startswith(".")
 
 
+def require_name(name: str) -> None:
+    if fault := next(check_resource_name(name), None):
+        raise DescriptorError(fault.message, place="--name", remedy=fault.remedy)
+
+
 def renamed(source: Source, name: str) -> Source:
     """The resource under another name, which its links and examples then use too."""
     old = source.descriptor
     if name == old.name:
         return source
-    if not is_plain(name):
-        raise DescriptorError(
-            f'"{name}" cannot name a resource, since it would need quotes in ADQL.',
-            remedy=f"Use a name such as {mended(name)}.",
-        )
-    if name.upper() in ("TAP_SCHEMA", "TAP_UPLOAD"):
-        raise DescriptorError(f"TAP keeps the name {name} for itself.", remedy="Choose another name.")
+    require_name(name)
     tables = "|".join(table.name for table in old.tables)
     # The first alternative passes over string literals.
     mention = re.compile(rf"""('[^']*')|(?<![\w."])("?){old.name}\2(?=\s*\.\s*"?(?:{tables})\b)""", re.I)

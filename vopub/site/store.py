@@ -20,6 +20,7 @@ class Store:
         self._budget = budget
         self._guests = guests
         self.path = path.absolute()
+        self.rejects = self.path / "rejected"
         self.engine: Engine = DuckDBEngine(self.path / "store")
         self._latest: tuple[Hashable, Publication] | None = None
         self._opening = threading.Lock()
@@ -64,3 +65,4 @@ class Store:
     def remove(self, name: str) -> None:
         self.require(name)
         self.engine.remove(name)
+        (self.rejects / f"{name.lower()}.csv").unlink(missing_ok=True)

@@ -33,10 +33,11 @@ def read_uploads(given: "Iterable[tuple[str, Table | str | os.PathLike[str]]]") 
     """From astropy tables and files, by name."""
     uploads = []
     for name, source in given:
-        from vopub.ingest.whole_tables import from_astropy, read_whole_table
+        from vopub.draft.whole_file import read_whole_file
+        from vopub.ingest.astropy_tables import from_astropy
 
         read = (
-            read_whole_table(Path(source)) if isinstance(source, str | os.PathLike) else from_astropy(source)
+            read_whole_file(Path(source)) if isinstance(source, str | os.PathLike) else from_astropy(source)
         )
         uploads.append(uploaded(name, *read))
     return uploads

@@ -1,0 +1,109 @@
+"""Find a table's identifier, flags and times, with the help of its first rows."""
+
+import re
+from contextlib import closing
+
+from vopub.draft.sketch import ColumnSketch, TableSketch
+from vopub.errors import DataError
+from vopub.ingest.reading import file_pieces, is_key
+
+_SAMPLE_ROWS = 1000
+_IDENTIFIER = re.compile(
+    r"(?i)id|name|source_?id|obj(ect)?_?(id|name)?|star(_?id)?|designation|target|main_id"
+)
+_DAY_COUNT = re.compile(
+    r"(?<![A-Za-z])(?P<kind>[HB]?M?JD|M[HB]JD|"
+    r"(?i:(?:modified |heliocentric |barycentric )*julian (?:date|day)))"
+)
+_OFFSET = re.compile(r"(?:JD\w*|Ep|(?i:date|day))\)?\s*-\s*(2[34]\d{5}(?:\.\d+)?)")
+
+
+def take_samples(table: TableSketch) -> None:
+    """Give each column its values in the first rows. If one cannot be read, the import will say why."""
+    if not table.paths:
+        return
+    try:
+        with closing(file_pieces(table.reading(table.columns), table.paths[0])) as pieces:
+            piece = next(pieces, None)
+            rows = min(len(piece), _SAMPLE_ROWS) if piece else 0
+            while piece and rows:
+                try:
+                    batch = piece.part(0, rows).parse().batch
+                except DataError:
+                    rows //= 2
+                    continue
+                for column in table.columns:
+                    if not column.column.is_array:
+                        column.sample = batch[column.name].drop_null().to_pylist()
+                return
+    except DataError:
+        return
+
+
+def settle_flags(table: TableSketch) -> None:
+    """A note whose list lacks values that occur is no flag table, and stays a note."""
+    for column in table.columns:
+        values = column.keys.get("values")
+        if values and "characters" not in column.keys and set(map(str, column.sample)) - set(values):
+            listed = "; ".join(f"{value} = {text}" for value, text in column.keys.pop("values").items())
+            column.note = f"{column.note} {listed}".strip()
+
+
+def find_identifier(table: TableSketch) -> None:
+    """It is indexed, and is the key if all rows prove to have one of their own."""
+    columns = [c for c in table.columns if not c.column.is_computed and not c.column.is_array]
+    columns = [c for c in columns if c.column.published_type in ("short", "int", "long", "text")]
+    stated = [c for c in columns if c.ucd.lower() == "meta.id;meta.main"]
+    leading = [c for c in columns[:3] if c.ucd in ("meta.id", "meta.record", "meta.id.cross")]
+    named = [c for c in columns if _IDENTIFIER.fullmatch(c.label)]
+    first = [c for c in leading if c is table.columns[0] or table.columns[0].name == "ra"]
+    candidates = list(dict.fromkeys(stated or first + named + leading))[:3]
+    key = next((column for column in candidates if _is_unique(table, column)), None)
+    if not candidates:
+        return
+    column = key or candidates[0]
+    if not stated and (not column.ucd or "ucd" in column.guessed):
+        column.ucd = ""
+        column.suggest("meta.id;meta.main")
+    if key:
+        table.keys["key"] = [column.name]
+    else:
+        column.keys["indexed"] = True
+
+
+def _is_unique(table: TableSketch, column: ColumnSketch) -> bool:
+    if not column.sample or len(set(column.sample)) < len(column.sample):
+        return False
+    return is_key(table.reading([column], (column.name,)), table.paths)
+
+
+def find_times(table: TableSketch) -> None:
+    """A count of days gets a time system only if its values agree with the origin that its text gives."""
+    for column in table.columns:
+        label = column.label.replace("_", " ").upper() if "jd" in column.label.lower() else column.label
+        text = f"{label} {column.description}"
+        kind, offset = _DAY_COUNT.search(text), _OFFSET.search(text)
+        is_time = column.ucd.startswith(("time.epoch", "time.start", "time.end"))
+        if (
+            not (kind or offset)
+            or not is_time
+            or "time" in column.keys
+            or not column.is_number
+            or column.unit not in ("d", "")
+        ):
+            continue
+        words = kind["kind"].upper() if kind else ""
+        origin = float(offset[1]) if offset else 2400000.5 if re.search("^[HB]?M|MODIFIED", words) else 0
+        if not column.sample or not all(2_300_000 < origin + value < 2_600_000 for value in column.sample):
+            continue
+        scale = re.search(r"(?<![A-Z])(TAI|TT|UTC|TCG|TCB|TDB)(?![A-Z])", text)
+        place = (
+            "HELIOCENTER" if re.match("M?H", words) else "BARYCENTER" if re.match("M?B", words) else "UNKNOWN"
+        )
+        column.keys["time"] = {
+            "scale": scale[1] if scale else "UNKNOWN",
+            "refposition": place,
+            "origin": f"{origin:.15g}",
+        }
+        column.unit = "d"
+        column.guessed.append("time")

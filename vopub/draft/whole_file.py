@@ -1,0 +1,41 @@
+"""Read a data file into memory under its own column names, as a table to upload."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import pyarrow as pa
+
+from vopub.descriptor.arrow import arrow_schema, arrow_type
+from vopub.descriptor.fields import Field
+from vopub.descriptor.publish import published_fields
+from vopub.draft.files import sketch_source
+from vopub.draft.units import known_unit
+from vopub.errors import DataError
+from vopub.ingest.reading import TableReader
+from vopub.ingest.typed_files import open_typed, typed_format
+from vopub.ingest.votable import assembled
+
+
+def read_whole_file(path: Path) -> tuple[tuple[Field, ...], pa.Table]:
+    """Of a file with several tables, the first. Raises DataError."""
+    if (file_format := typed_format(path)) in ("votable", "json"):
+        with open_typed(file_format, path) as file:
+            batches, schema = list(file.batches(0, file.rows)), arrow_schema(file.fields)
+            return assembled(file.fields, pa.Table.from_batches(batches, schema).columns)
+    sketch = sketch_source(path, None)[0].tables[0]
+    if not sketch.paths:
+        raise DataError(
+            "this describes a table, but has no rows.", place=str(path), remedy="Name the data file."
+        )
+    sketch.name_columns()
+    for column in sketch.columns:
+        column.unit = known_unit(column.unit) or ""
+    table = sketch.reading(sketch.columns)
+    batches = list(TableReader(table, sketch.paths).batches())
+    fields = [
+        replace(field, name=column.label, coosys=column.coosys, label=None)
+        for field, column in zip(published_fields(table), sketch.columns, strict=True)
+    ]
+    return assembled(
+        fields, [pa.chunked_array([b[n] for b in batches], arrow_type(f)) for n, f in enumerate(fields)]
+    )

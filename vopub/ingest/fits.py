@@ -1,0 +1,259 @@
+"""Read a FITS binary or ASCII table (FITS 4.0 section 7) in batches. Faults are ValueError.
+
+astropy reads the headers. Its reader of rows converts whole columns, and takes a null logical for false.
+"""
+
+import math
+import re
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import IO, Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from vopub.descriptor.arrow import arrow_type
+from vopub.descriptor.fields import Field
+from vopub.descriptor.layout import FieldFormat
+from vopub.descriptor.model import Column
+from vopub.ingest.chunks import Bytes, as_mask
+from vopub.ingest.typed_files import DATATYPES, TypedFile, with_stated_metadata
+from vopub.ingest.values import Flaw, ValueReader
+
+_BLOCK = 2880
+_BATCH_BYTES = 1 << 22
+_DTYPES = {
+    "L": "u1",
+    "X": "u1",
+    "A": "u1",
+    "B": "u1",
+    "I": ">i2",
+    "J": ">i4",
+    "K": ">i8",
+    "E": ">f4",
+    "D": ">f8",
+}
+_DTYPES |= {"C": ">f4", "M": ">f8"}
+_COLUMN_KEYWORD = re.compile(r"T[A-Z]+[0-9]+|COMMENT|HISTORY|")
+
+
+@dataclass(frozen=True)
+class _Part:
+    header: dict[str, Any]
+    start: int
+    size: int
+
+
+def read_fits(file: IO[bytes], place: str, number: int) -> TypedFile:
+    primary, *parts = _parts(file)
+    tables = [
+        p for p in parts if p.header.get("XTENSION") in ("BINTABLE", "TABLE") and not p.header.get("ZIMAGE")
+    ]
+    if number > len(tables):
+        raise ValueError(f"it has {len(tables) or 'no'} tables")
+    part = tables[number - 1]
+    header, width = part.header, part.header["NAXIS1"]
+    if header.get("ZTABLE"):
+        raise ValueError("its table is tile-compressed, which funpack undoes")
+    if part.start + part.size > file.seek(0, 2):
+        raise ValueError("it ends before its last row")
+    columns: list[_Column] = []
+    for index in range(1, header["TFIELDS"] + 1):
+        columns.append(_Column(file, part, index, columns[-1].stop if columns else 0))
+    if not columns or max(column.stop for column in columns) > width:
+        raise ValueError("its columns do not fit its rows")
+
+    def batches(start: int, stop: int) -> Iterator[pa.RecordBatch]:
+        step = max(1, _BATCH_BYTES // max(width, 1))
+        for first in range(start, stop, step):
+            count = min(step, stop - first)
+            file.seek(part.start + first * width)
+            rows = np.frombuffer(file.read(count * width), np.uint8).reshape(count, width)
+            yield pa.RecordBatch.from_arrays(
+                [c.read(rows, first) for c in columns], [c.name for c in columns]
+            )
+
+    keywords = {**primary.header, **header, "NAME": header.get("EXTNAME", "")}
+    about = {key.lower(): str(value) for key, value in keywords.items() if not _COLUMN_KEYWORD.fullmatch(key)}
+    found = TypedFile([column.field for column in columns], header["NAXIS2"], batches, about, len(tables))
+    if not primary.header.get("VOTMETA") or len(tables) > 1:
+        return found
+    file.seek(primary.start)
+    return with_stated_metadata(found, file.read(primary.size), place)
+
+
+def _parts(file: IO[bytes]) -> list[_Part]:
+    from astropy.io import fits
+
+    parts: list[_Part] = []
+    while file.read(8) == (b"XTENSION" if parts else b"SIMPLE  "):
+        file.seek(-8, 1)
+        with warnings.catch_warnings(action="ignore"):
+            cards = fits.Header.fromfile(file).cards
+            header = {}
+            for card in cards:
+                try:
+                    header[card.keyword] = card.value
+                except fits.VerifyError:
+                    if _COLUMN_KEYWORD.fullmatch(card.keyword):
+                        raise ValueError(f"its keyword {card.keyword} is damaged") from None
+        if max(header["NAXIS"], header.get("TFIELDS", 0)) > 999:
+            raise ValueError("it claims more than the 999 columns or axes that FITS allows")
+        axes = [header[f"NAXIS{axis}"] for axis in range(1, header["NAXIS"] + 1)]
+        size = abs(header["BITPIX"]) // 8 * (math.prod(axes) * bool(axes) + header.get("PCOUNT", 0))
+        if size < 0:
+            raise ValueError("a header gives a negative size")
+        parts.append(_Part(header, file.tell(), size))
+        file.seek(size + -size % _BLOCK, 1)
+    if not parts:
+        raise ValueError("it is not an uncompressed FITS file")
+    return parts
+
+
+class _Column:
+    def __init__(self, file: IO[bytes], part: _Part, index: int, offset: int) -> None:
+        def keyword(name: str, default: Any = None) -> Any:
+            return part.header.get(f"{name}{index}", default)
+
+        self._file, self._part, self.name = file, part, str(keyword("TTYPE", "")).strip()
+        self._null, self._scale, self._zero = keyword("TNULL"), keyword("TSCAL", 1), keyword("TZERO", 0)
+        form, self._pointer, self._ascii = str(keyword("TFORM")).strip().upper(), "", None
+        if part.header["XTENSION"] == "TABLE":
+            self._ascii = FieldFormat.parse(form)
+            self._code, self._count = {"A": "A", "I": "K"}.get(self._ascii.kind, "D"), 1
+            self._start = keyword("TBCOL", 1) - 1
+            self.stop = self._start + self._ascii.width
+        elif parts := re.match(r"([0-9]*)([PQ]?)([LXABIJKEDCM])", form):
+            self._pointer, self._code = {"P": ">u4", "Q": ">u8", "": ""}[parts[2]], parts[3]
+            self._count = int(parts[1] or 1) * (2 if self._code in "CM" else 1)
+            size = 2 * np.dtype(self._pointer).itemsize if self._pointer else self._bytes(self._count)
+            self._start, self.stop = offset, offset + size
+        else:
+            raise ValueError(f'the column "{self.name}" has the unknown format {form}')
+        self.field, self._unfolded = self._field(keyword), 0
+
+    def _bytes(self, count: int) -> int:
+        return (count + 7) // 8 if self._code == "X" else count * np.dtype(_DTYPES[self._code]).itemsize
+
+    def _field(self, keyword: Any) -> Field:
+        if self._code in "ALX":
+            datatype = "char" if self._code == "A" else "boolean"
+        else:
+            datatype = DATATYPES[str(self._scaled(np.zeros(0, _DTYPES[self._code]), None).type)]
+        axes = re.findall("[0-9]+", str(keyword("TDIM", "")))
+        is_shaped = axes and math.prod(map(int, axes)) == self._count
+        arraysize = None if self._count <= 1 else "x".join(axes) if is_shaped else str(self._count)
+        self._texts_width = int(axes[0]) if self._code == "A" and is_shaped and len(axes) > 1 else 0
+        return Field(
+            self.name,
+            datatype,  # type: ignore[arg-type]
+            "*" if self._code == "A" or self._pointer else arraysize,
+            unit=str(keyword("TUNIT", "")).strip() or None,
+            ucd=keyword("TUCD") or keyword("TBUCD") or None,
+            utype=keyword("TUTYP") or None,
+            description=str(keyword("TCOMM", "")),
+        )
+
+    def read(self, rows: Bytes, first: int) -> pa.Array:
+        if self.stop == self._start:
+            return pa.nulls(len(rows), arrow_type(self.field))
+        cells = np.ascontiguousarray(rows[:, self._start : self.stop].view(f"V{self.stop - self._start}"))
+        data = cells.view(np.uint8).reshape(len(rows), -1)
+        if self._pointer:
+            return self._from_heap(data.view(self._pointer).astype(np.int64))
+        if self._ascii:
+            return self._from_ascii(self._ascii, _texts(data), first)
+        if self._code == "A":
+            if not self._texts_width:
+                return _texts(data)
+            words = _texts(data.reshape(-1, self._texts_width))
+            return pc.binary_join(_lists(words, np.full(len(rows), self._count // self._texts_width)), " ")
+        values = self._elements(data, self._count)
+        if not self.field.is_array:
+            return values
+        empty = as_mask(values.is_null(nan_is_null=True)).reshape(len(rows), -1).all(axis=1)
+        return pc.if_else(empty, None, _lists(values, np.full(len(rows), self._count)))
+
+    def _elements(self, data: Bytes, count: int) -> pa.Array:
+        if self._code == "X":
+            return pa.array(np.unpackbits(data, axis=1, count=count).ravel() > 0)
+        if self._code == "L":
+            return pa.array(data.ravel() == ord("T"), mask=data.ravel() == 0)
+        numbers = data.view(_DTYPES[self._code]).ravel()
+        has_null = isinstance(self._null, int) and numbers.dtype.kind != "f"
+        return self._scaled(numbers, numbers == self._null if has_null else None)
+
+    def _scaled(self, numbers: NDArray[Any], missing: Any) -> pa.Array:
+        """An offset alone keeps integers whole: it is how FITS writes the unsigned ones."""
+        numbers, bits = numbers.astype(numbers.dtype.newbyteorder("=")), 8 * numbers.dtype.itemsize
+        if self._scale != 1 or (self._zero and (numbers.dtype.kind == "f" or self._zero % 1)):
+            numbers = numbers.astype(np.float64) * self._scale + self._zero
+        elif numbers.dtype.kind == "i" and self._zero == 2 ** (bits - 1):
+            unsigned = np.dtype(f"u{bits // 8}")
+            numbers = numbers.view(unsigned) ^ unsigned.type(2 ** (bits - 1))
+        elif self._zero:
+            numbers = numbers.astype(np.int64) + int(self._zero)
+        return pa.array(numbers, mask=missing)
+
+    def _from_ascii(self, form: FieldFormat, texts: pa.Array, first: int) -> pa.Array:
+        nulls = () if self._null is None else (str(self._null),)
+        kind = {"A": pa.string(), "K": pa.int64(), "D": pa.float64()}[self._code]
+        column = Column(name=self.name, format=form, nulls=nulls, implied_decimals=True)
+        texts = pc.utf8_trim_whitespace(texts)
+        try:
+            values = ValueReader(column, kind).read(texts)[0]
+        except Flaw as flaw:
+            place = f'"{texts[flaw.index]}" in row {first + flaw.index + 1} of "{self.name}"'
+            raise ValueError(f"{place} {flaw.fault}") from None
+        if self._code == "A":
+            return values
+        return self._scaled(values.fill_null(0).to_numpy(), as_mask(values.is_null()))
+
+    def _from_heap(self, pointers: NDArray[np.int64]) -> pa.Array:
+        header, counts = self._part.header, pointers[:, 0] * (2 if self._code in "CM" else 1)
+        heap = header.get("THEAP", header["NAXIS1"] * header["NAXIS2"])
+        cells = []
+        # Rows may share an array, but a small file must not unfold into a huge one.
+        self._unfolded += self._bytes(int(counts.sum()))
+        if self._unfolded > 20 * self._part.size:
+            raise ValueError(f'the arrays of "{self.name}" are far larger than the heap')
+        for count, offset in zip(counts.tolist(), pointers[:, 1].tolist(), strict=True):
+            if count < 0 or offset < 0 or heap + offset + self._bytes(count) > self._part.size:
+                raise ValueError(f'an array of "{self.name}" lies outside the heap')
+            self._file.seek(self._part.start + heap + offset)
+            cell = np.frombuffer(self._file.read(self._bytes(count)), np.uint8)
+            cells.append(np.unpackbits(cell, count=count) if self._code == "X" else cell)
+        if self._code == "A":
+            return pa.array([_decoded(cell.tobytes()) for cell in cells], pa.string())
+        data = np.concatenate(cells)
+        values = pa.array(data > 0) if self._code == "X" else self._elements(data[None], len(data))
+        return pc.if_else(counts == 0, None, _lists(values, counts))
+
+
+def _lists(values: pa.Array, lengths: NDArray[Any]) -> pa.Array:
+    return pa.ListArray.from_arrays(np.concatenate([[0], np.cumsum(lengths)]).astype(np.int32), values)
+
+
+def _decoded(text: bytes) -> str:
+    """FITS allows only ASCII, but UTF-8 and Latin-1 are both met."""
+    text = text.partition(b"\0")[0].rstrip(b" ")
+    try:
+        return text.decode()
+    except UnicodeDecodeError:
+        return text.decode("latin-1")
+
+
+def _texts(cells: Bytes) -> pa.Array:
+    """A text ends at its first NUL, and blanks after it mean nothing."""
+    if cells.max(initial=0) >= 128:
+        found = pa.array(cells.view(f"S{cells.shape[1]}").ravel()).dictionary_encode()
+        return pa.array(map(_decoded, found.dictionary.to_pylist()), pa.string()).take(found.indices)
+    if not cells.all():
+        cells = np.where(np.logical_or.accumulate(cells == 0, axis=1), np.uint8(32), cells)
+    offsets = np.arange(0, cells.size + 1, cells.shape[1], dtype=np.int32)
+    return pc.ascii_rtrim(
+        pa.StringArray.from_buffers(len(cells), pa.py_buffer(offsets), pa.py_buffer(cells)), " "
+    )

@@ -1,0 +1,40 @@
+"""Draft a descriptor and save it for review."""
+
+import os
+from pathlib import Path
+
+from vopub.descriptor.loader import parse_descriptor
+from vopub.draft.drafting import draft_descriptor
+from vopub.errors import DescriptorError
+from vopub.site.output_file import write_file
+from vopub.site.reports import Draft
+from vopub.site.sources import require_name
+
+
+def init_descriptor(
+    source: Path, output: Path | None, name: str | None, data: Path | None, force: bool
+) -> Draft:
+    """Without `output`, the file is NAME.yaml in the current folder."""
+    if name is not None:
+        require_name(name)
+    if source.suffix.lower() in (".yaml", ".yml"):
+        raise DescriptorError(
+            "this is a descriptor already.", place=str(source), remedy="Name a ReadMe or a data file."
+        )
+    if output and output.suffix.lower() not in (".yaml", ".yml"):
+        raise DescriptorError(
+            "a descriptor's name must end in .yaml.", place=str(output), remedy="Change -o."
+        )
+    _require_free(output, force)
+    draft = draft_descriptor(source, data, name, output.parent if output else Path())
+    path = output or Path(f"{draft.name}.yaml")
+    _require_free(path, force)
+    write_file(path, [draft.text.encode()])
+    notices = parse_descriptor(draft.text, str(path)).notices
+    return Draft(draft.name, path, (*draft.doubts, *notices, *draft.gaps))
+
+
+def _require_free(path: Path | None, force: bool) -> None:
+    if path and os.path.lexists(path) and not force:
+        remedy = "Name another with -o, or add --force to replace it."
+        raise DescriptorError("this file exists, and may hold your edits.", place=str(path), remedy=remedy)
