@@ -1,4 +1,4 @@
-"""The tutorial works as it is printed, and the pages name only what exists."""
+"""The guides work as they are printed, and the pages name only what exists."""
 
 import doctest
 import os
@@ -61,9 +61,10 @@ class Reader:
         return process
 
 
-def test_the_tutorial_prints_what_it_shows(tmp_path, monkeypatch):
+@pytest.mark.parametrize("name", ["tutorial.md", "own-catalogue.md"])
+def test_a_guide_prints_what_it_shows(tmp_path, monkeypatch, name):
     monkeypatch.chdir(tmp_path)
-    page = (PROJECT / "docs/tutorial.md").read_text(encoding="utf-8")
+    page = (PROJECT / "docs" / name).read_text(encoding="utf-8")
     with ExitStack() as processes:
         reader = Reader(processes)
         for language, file, block in FENCED.findall(page):

@@ -77,7 +77,7 @@ def fields(*edits):
         ("bytes: 1-4", "bytes: 1-5", 9, "5 wide, but the format I4", "byte 4"),
         ("bytes: 1-4", "bytes: 4-1", 9, "is empty", "Count from 1"),
         ("bytes: 1-4", "bytes: 0-3", 9, "is empty", "Count from 1"),
-        ("bytes: 1-4", "bytes: 3-6", 10, "overlap bytes 3-6 of id", "one field"),
+        ("bytes: 1-4", "bytes: 3-6", 10, "overlap bytes 3-6 of id", "shares_bytes"),
         ("bytes: 1-4, ", "", 9, '"bytes" is missing', "9-14"),
         ("format: I4", "format: X4", 9, "not a field format", "F7.2"),
         pytest.param("format: I4", "format: I" + "4" * 5000, 9, "not a field format", "F7.2", id="wide"),

@@ -34,7 +34,7 @@ def test_the_docs_are_in_step_with_the_model(tmp_path, name):
 
 def test_the_reference_has_every_key():
     sections = dict(section.split("\n", 1) for section in reference().split("### ")[1:])
-    for part in model.Part.__subclasses__():
+    for part in (part for part in model.Part.__subclasses__() if part.__module__ == model.__name__):
         assert [key for key in part.model_fields if f"\n| `{key}` |" not in sections[part.__name__]] == []
 
 

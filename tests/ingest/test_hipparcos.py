@@ -14,8 +14,8 @@ from vopub.ingest.reading import TableReader
 def test_every_value_of_hip_main_equals_what_astropy_reads(shared, tmp_path):
     folder = shared / "data/hipparcos"
     table = load_descriptor(bundled_descriptors()["hipparcos"]).descriptor.table("hip_main")
-    path = find_files(table, folder, single_table=False)
-    reader = TableReader(table, path)
+    (path,) = find_files(table, folder, single_table=False)
+    reader = TableReader(table, [path])
     ours = pa.Table.from_batches(reader.batches())
     assert (reader.statistics.rows, reader.statistics.nulls["ra"], reader.notices) == (118218, 263, [])
 

@@ -117,7 +117,9 @@ def find_pairs(columns: list[ColumnSketch]) -> tuple[list[tuple[Angle, Angle]], 
 def _role(column: ColumnSketch) -> tuple[Angle, str] | None:
     """The angle that a column belongs to, and which part of it the column is."""
     label, stated = column.stem or column.label, column.ucd.lower().split(";")[0]
-    for (family, axis), (names, ucd, words) in _AXES.items():
+    # dec_rad is a declination in radians, and not the degrees of some right ascension.
+    axes = sorted(_AXES.items(), key=lambda entry: not re.match(f"(?i)_?(?:{entry[1][0]})", label))
+    for (family, axis), (names, ucd, words) in axes:
         if stated.startswith(("pos.", "stat.", "phot.", "phys.", "time.")) and stated != ucd:
             continue
         is_described = _is_described_as(column, words)
@@ -150,7 +152,7 @@ def _named(column: ColumnSketch, family: str, names: str, is_described: bool) ->
     """The parts of the column's label, if that names the angle and nothing speaks against it."""
     label = column.stem or column.label
     found = re.fullmatch(
-        rf"(?i)(?P<before>.*?[ _.])?(?:{names})[ _.(]*(?P<part>{_PART})?[ _.(]*(?P<system>{_SYSTEM})?"
+        rf"(?i)(?P<before>.*?[ _.])??(?:{names})[ _.(]*(?P<part>{_PART})?[ _.(]*(?P<system>{_SYSTEM})?"
         rf"[ _.(]*(?P<later>{_PART})?\)?(?P<after>[ _].*|[0-9A-Z]?|mean)",
         label,
     )

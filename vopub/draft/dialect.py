@@ -129,5 +129,9 @@ def _has_units(rows: list[list[str]]) -> bool:
     if len(rows) < 2 or any(map(_NUMBER.fullmatch, rows[0])):
         return False
     cells = [rows[0][index].strip("[]()") for index in _numeric_fields(rows[1:]) if index < len(rows[0])]
+    if all(re.fullmatch(r"\[.*\]|\(.*\)|-+|", cell) for cell in rows[0]) and re.search(
+        "[[(]", "".join(rows[0])
+    ):
+        return True
     cells = [cell for cell in cells if cell.strip("-") and cell.lower() not in ("na", "n/a", "nan", "null")]
     return bool(cells) and 2 * sum(bool(known_unit(cell)) for cell in cells) > len(cells)

@@ -35,6 +35,8 @@ _SETTLE = 'Check "astrometry" and "coordinates".'
 def find_positions(table: TableSketch) -> None:
     pairs, unreadable = find_pairs(table.columns)
     systems = {pair: _system(table, pair) for pair in pairs}
+    stated = (column.coosys.epoch_column for column in table.columns if column.coosys)
+    epoch_label = next(filter(None, stated), "ref_epoch")
     for pair, system in systems.items():
         for angle in pair:
             for column in angle.parts.values():
@@ -43,7 +45,7 @@ def find_positions(table: TableSketch) -> None:
                 angle.column.coosys = system.coosys
     if pairs:
         main = min(pairs, key=lambda pair: _rank(pair, systems[pair]))
-        _make_main(table, main, systems[main])
+        _make_main(table, main, systems[main], epoch_label)
     elif unreadable:
         remedy = 'Correct its type, unit or nulls, name the two columns ra and dec, and add "astrometry".'
         table.doubt(
@@ -73,8 +75,9 @@ def _system(table: TableSketch, pair: Pair) -> System:
         )
     if table.system and table.system.frame in equatorial:
         whole = completed(table.system)
-        if not found or (found.assumption and found.coosys.frame == "ICRS"):
-            return System(replace(whole, epoch=found.coosys.epoch if found else whole.epoch))
+        is_open = not found or (found.assumption and found.coosys.frame == "ICRS")
+        if is_open or (found and replace(found.coosys, epoch=whole.epoch) == whole):
+            return System(replace(whole, epoch=(found and found.coosys.epoch) or whole.epoch))
     noted = stated_system(lon.note)
     if found and noted and not found.coosys.epoch and noted.coosys.frame == found.coosys.frame:
         found = replace(found, coosys=replace(found.coosys, epoch=noted.coosys.epoch))
@@ -94,7 +97,7 @@ def _rank(pair: Pair, system: System) -> tuple[object, ...]:
     )
 
 
-def _make_main(table: TableSketch, pair: Pair, system: System) -> None:
+def _make_main(table: TableSketch, pair: Pair, system: System, epoch_label: str) -> None:
     labels = " and ".join(angle.column.label or angle.column.name for angle in pair)
     if system.assumption:
         table.doubt(f"for {labels}, {system.assumption}.", _SETTLE)
@@ -132,11 +135,8 @@ def _make_main(table: TableSketch, pair: Pair, system: System) -> None:
     for column, (name, _, ucd) in zip(main, _WORDS["EQUATORIAL"], strict=True):
         column.name, column.ucd, column.coosys = name, f"{ucd};meta.main", None
     astrometry = {"frame": frame, "epoch": system.coosys.epoch, "ra": "ra", "dec": "dec"}
-    epochs = next(
-        (c for c in table.columns if c.label.lower() == "ref_epoch" and c.is_number and c.unit in ("", "yr")),
-        None,
-    )
-    if epochs and not system.coosys.epoch:
+    epochs = next((c for c in table.columns if c.label.lower() == epoch_label.lower() and c.is_number), None)
+    if epochs and epochs.unit in ("", "yr") and not system.coosys.epoch:
         epochs.unit, astrometry["epoch_column"] = "yr", epochs.name
     # Where the file ties some columns to a system, the others are not known to share one.
     has_systems = any(

@@ -19,7 +19,8 @@ def read_start(path: Path, size: int) -> str:
     try:
         text = codecs.getincrementaldecoder(encoding)().decode(start)
     except UnicodeDecodeError:
-        text = start.decode(_code_page(start) if encoding == "utf-8" else encoding, "replace")
+        is_legacy = encoding == "utf-8" and not _is_damaged_utf8(start)
+        text = start.decode(_code_page(start) if is_legacy else encoding, "replace")
     if len(start) == size:
         text = text[: max(text.rfind("\n"), text.rfind("\r")) + 1] or text
     return text.removeprefix("\ufeff").rstrip("\x1a")
@@ -27,6 +28,12 @@ def read_start(path: Path, size: int) -> str:
 
 def _code_page(text: bytes) -> str:
     return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", text) else "cp1252"
+
+
+def _is_damaged_utf8(text: bytes) -> bool:
+    """Text in a code page hardly ever forms a UTF-8 character. The import will say where the damage is."""
+    beyond = re.sub("[\0-\x7f]+", "", text.decode(errors="replace"))
+    return 2 * beyond.count("\ufffd") <= len(beyond)
 
 
 def note_encoding(table: TableSketch) -> None:
@@ -41,6 +48,8 @@ def note_encoding(table: TableSketch) -> None:
                     if not block.isascii() or decoder.getstate()[0]:
                         decoder.decode(block)
                 except UnicodeDecodeError as error:
+                    if _is_damaged_utf8(block):
+                        return
                     pages = {_code_page(block), *map(_code_page, blocks)}
                     page = table.source["encoding"] = "latin-1" if "latin-1" in pages else "cp1252"
                     around = error.object[max(error.start - 12, 0) : error.start + 12].decode(page, "replace")

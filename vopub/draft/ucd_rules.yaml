@@ -6,6 +6,7 @@
 #   symbol  the whole label, in this case
 #   head    words in the description before its first preposition or bracket
 #   text    words anywhere in the description
+# A rule with an empty `ucd` keeps the later ones from guessing.
 # A column with no description is described by the words of its label. BAND and BANDS stand for what `bands` finds.
 
 units:
@@ -85,12 +86,13 @@ rules:
   - {kind: any, symbol: 'r_.{2,}', label: 'refs?|reference', head: 'references?(?! (star|epoch|number of|position|point|frame))$|reference (code|number|key)', unit: none, unless: 'mag|colou?r|flux', ucd: meta.ref}
   - {kind: text, label: 'notes?|rem(arks?)?|com(m|ments?)?|text', head: 'notes?|remarks?|comments?', ucd: meta.note}
   - {kind: any, symbol: 'f_.+', head: 'flags?', unit: none, unless: 'flux|fraction', ucd: meta.code}
+  - {kind: text, text: '(flag|code) (indicating|for|on)', unit: none, ucd: meta.code}
   - {kind: text, label: 'url|link', head: 'url', ucd: meta.ref.url}
   - {kind: text, label: 'doi', ucd: meta.ref.doi}
   - {kind: text, label: 'file(_?name)?', head: 'file ?name', ucd: meta.id;meta.file}
 
   # Statistics
-  - {head: 'signal[- ]to[- ]noise|s/n|snr', label: 's/?n_?r?\d?|rplx', ucd: stat.snr}
+  - {head: 'signal[- ]to[- ]noise|s/n|snr', label: 's/n\d?|snr\d?|rplx', symbol: 'SN\d?', ucd: stat.snr}
   - {head: 'correlation|corr', unit: none, ucd: stat.correlation}
   - {head: 'covariance', ucd: stat.covariance}
   - {head: 'chi-?(2|square[d]?)|χ\^?2', label: 'r?chi2\w*|chisq\w*', ucd: stat.fit.chi2}
@@ -118,6 +120,7 @@ rules:
   - {label: 'recno|seq|row|index', head: '(record|sequential|sequence|running|row|serial) (\w+ )?(number|index)', unit: none, ucd: meta.record}
   - {text: '^(\w+ ){0,3}(number|count|no\.|nb) of(?! the\b)', label: 'n_?(obs|pts|stars|det|epochs?|meas)\w*|num_\w+', unit: none, unless: '(catalog\w*|identif\w*|running|HD|HIP|reference) number', ucd: meta.number}
   - {kind: any, text: 'cross-?(id\w*|match\w*)', head: '(other|alternat\w+) (name|designation|identifi\w+)s?', unit: none, unless: 'distance|separation|number of', ucd: meta.id.cross}
+  - {kind: any, text: '(name|identification|identifier|designation)\b.*\bcat\. [IVXJB]+/\w+', unit: none, ucd: meta.id.cross}
   - {kind: text, label: 'cluster|system|galaxy_?host|parent', ucd: meta.id.parent}
   - {kind: any, label: 'field', head: 'field (name|number|designation|identif\w+)', unit: none, ucd: meta.id;obs.field}
   - {kind: text, label: 'filter|filt|band|passband', head: 'filter|passband', ucd: meta.id;instr.filter}
@@ -180,6 +183,7 @@ rules:
   - {text: 'velocity|speed', unit: speed, ucd: phys.veloc}
 
   # Photometry
+  - {head: 'flux', unit: magnitude, unless: 'magnitude', ucd: ''}
   - {unit: surface-brightness, ucd: phot.mag.sb}
   - {label: 'e\(?[a-z]+[-_][a-z]+\)?|ebv', head: 'colou?r excess|reddening|E$', unit: magnitude none, unless: 'dereddened|corrected|free', ucd: phot.color.excess}
   - {symbol: 'A_?[VGKBJr0v]s?(mag)?', head: '(extinction|absorption)(?![- ](corrected|free))', unit: magnitude none, unless: 'corrected|optical depth', ucd: phys.absorption}

@@ -71,7 +71,7 @@ def _converted(table: Table, angles: Sequence[str], chunk: Chunk) -> tuple[Float
     _refuse(chunk, angles[1], np.abs(lat) > 90, "is not a latitude.")
     with _ASTROPY:
         source = SkyFrame(system.frame, system.equinox, system.epoch)
-        return transform(lon, lat, source, SkyFrame(table.astrometry.frame))
+        return transform(lon % 360, lat, source, SkyFrame(table.astrometry.frame))
 
 
 def _evaluated(name: str, chunk: Chunk, evaluator: Evaluator) -> pa.Array:

@@ -182,7 +182,10 @@ class DelimitedFile:
                 pa.BufferReader(pa.py_buffer(data)),
                 csv.ReadOptions(use_threads=False, block_size=len(data) + 1, column_names=names),
                 csv.ParseOptions(
-                    self._separator, source.quotes and '"', newlines_in_values=True, ignore_empty_lines=False
+                    delimiter=self._separator,
+                    quote_char=source.quotes and '"',
+                    newlines_in_values=True,
+                    ignore_empty_lines=False,
                 ),
                 csv.ConvertOptions(check_utf8=False, column_types=dict.fromkeys(names, pa.string())),
             )

@@ -1,0 +1,120 @@
+"""Files that describe their own columns, as astropy and vopub write them. All rows are synthetic."""
+
+import gzip
+import warnings
+
+import numpy as np
+import pytest
+from astropy.io import fits
+from astropy.table import MaskedColumn, Table
+from synthetic import write_cases
+
+import vopub
+from vopub.formats.catalog import FORMATS
+
+
+def stars():
+    table = Table()
+    table["id"] = np.array([2**62 + 1, 2, 3])
+    table["name"] = ["007", "b c", "d"]
+    table["flux"] = MaskedColumn([1.5, 0, 3.25], mask=[0, 1, 0], unit="mJy", description="Flux density")
+    table["n"] = MaskedColumn(np.array([0, 5, -7], "i4"), mask=[1, 0, 0])
+    return table
+
+
+@pytest.mark.parametrize("packed", [False, True])
+@pytest.mark.parametrize("kind", ["fits", "votable", "parquet", "ascii.ecsv", "ascii.ipac"])
+def test_what_astropy_writes_keeps_values_and_units(published, tmp_path, kind, packed):
+    table = stars()
+    if kind == "parquet":
+        import pyarrow as pa
+        from pyarrow import parquet
+
+        columns = pa.table({name: table[name].tolist() for name in table.colnames})
+        schema = columns.schema.set(2, columns.field(2).with_metadata({"unit": "mJy"}))
+        parquet.write_table(columns.cast(schema), tmp_path / "t")
+    else:
+        table.write(tmp_path / "t", format=kind)
+    content = (tmp_path / "t").read_bytes()
+    found = published({"t.gz": gzip.compress(content)} if packed else {"t": content})
+    assert found.columns() == {name: table[name].tolist() for name in table.colnames}
+    assert found.table()["flux"].unit == "mJy"
+
+
+def test_nan_in_fits_is_no_value(published, tmp_path):
+    Table({"x": np.array([1, np.nan, 3], "f4")}).write(tmp_path / "t.fits")
+    site = published({"t.fits": (tmp_path / "t.fits").read_bytes()}).site
+    assert list(site.query("SELECT COUNT(x), AVG(x) FROM s.t")[0]) == [2, 2]
+    assert len(site.query("SELECT x FROM s.t WHERE x IS NULL")) == 1
+
+
+def test_fits_scaling_arrays_and_ascii_tables(published, tmp_path):
+    binary = [
+        fits.Column("u", "I", bzero=32768, array=np.array([0, 65535], "u2")),
+        fits.Column("a", "2D", array=[[1, 2], [3, 4]]),
+        fits.Column("v", "PJ()", array=np.array([[1], [2, 3]], object)),
+        fits.Column("b", "L", array=[True, False]),
+    ]
+    text = [fits.Column("x", "F6.2", array=[1.25, -3.5]), fits.Column("s", "A3", array=["ab", "c"])]
+    parts = [fits.BinTableHDU.from_columns(binary, name="B"), fits.TableHDU.from_columns(text, name="A")]
+    fits.HDUList([fits.PrimaryHDU(), *parts]).writeto(tmp_path / "t.fits")
+    found = published({"t.fits": (tmp_path / "t.fits").read_bytes()})
+    columns = found.columns("t_B")
+    assert [list(cell) for cell in columns.pop("v")] == [[1], [2, 3]]
+    assert columns == {"u": [0, 65535], "a": [[1, 2], [3, 4]], "b": [True, False]}
+    assert found.columns("t_A") == {"x": [1.25, -3.5], "s": ["ab", "c"]}
+
+
+@pytest.mark.parametrize("kind", ["fits", "votable"])
+def test_a_cut_file_is_refused(published, tmp_path, kind):
+    stars().write(tmp_path / "t", format=kind)
+    with pytest.raises(vopub.DataError):
+        published({"t": (tmp_path / "t").read_bytes()[: 5800 if kind == "fits" else 900]})
+
+
+def assert_read_back(site, table, output, folder):
+    path = next(p for p in site.export(table.split(".")[0], folder, format=output.name) if p.stem in table)
+    again = vopub.Site(folder / "site")
+    again.import_(path, name="again")
+    with warnings.catch_warnings(action="ignore"):
+        given, found = site.query(f"SELECT * FROM {table}"), again.query(f"SELECT * FROM again.{path.stem}")
+    assert found.colnames == given.colnames
+    for name in given.colnames:
+        if output.name in ("csv", "tsv") and given[name].ndim > 1:
+            continue
+        assert found[name].tolist() == given[name].tolist(), name
+        if output.name not in ("csv", "tsv"):
+            ours, theirs = found[name], given[name]
+            assert (ours.dtype, ours.unit, ours.description) == (
+                theirs.dtype,
+                theirs.unit,
+                theirs.description,
+            )
+            if output.name != "json":
+                # A VOTable cannot say that a column has each row's epoch.
+                theirs.meta.get("coosys", {}).pop("epoch_column", None)
+            assert ours.meta == theirs.meta, name
+
+
+@pytest.mark.parametrize("output", FORMATS, ids=lambda output: output.name)
+def test_every_format_is_read_back(cases_site, tmp_path, output):
+    assert_read_back(vopub.Site(cases_site), "s.t", output, tmp_path)
+
+
+@pytest.mark.parametrize("output", [f for f in FORMATS if f.name not in ("csv", "tsv")], ids=lambda f: f.name)
+@pytest.mark.parametrize("table", ["hip_dm_o", "solar_t"])
+def test_arrays_and_times_are_read_back(shared, tmp_path, output, table):
+    site = vopub.Site(tmp_path / "first")
+    site.import_("hipparcos", data=next((shared / "data/hipparcos").glob(f"{table}.dat*")))
+    assert_read_back(site, f"hipparcos.{table}", output, tmp_path)
+
+
+def test_an_export_spares_the_file_that_was_imported(tmp_path):
+    (tmp_path / "t.csv").write_text("k,v\n1,2.50\n")
+    site = vopub.Site(tmp_path / "site")
+    site.import_(write_cases(tmp_path / "other").parent / "s.yaml")
+    for _ in ("not imported", "imported"):
+        with pytest.raises(vopub.SiteError, match="replace this data file"):
+            site.export(tmp_path / "t.csv", tmp_path, format="csv")
+        site.import_(tmp_path / "t.csv")
+    assert (tmp_path / "t.csv").read_text() == "k,v\n1,2.50\n"
