@@ -153,3 +153,36 @@ def test_what_the_csv_module_writes_is_read_back(tmp_path_factory, rows, delimit
     path = tmp_path_factory.mktemp("csv") / "t.csv"
     path.write_bytes(text.getvalue().encode())
     assert list(zip(*read_whole_file(path)[1].to_pydict().values(), strict=True)) == rows
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,x\n,-\na,1\nb,2\n",
+        "name,x\n-,-\na,1\nb,2\n",
+        "#name,x\na,1\nb,2\n",
+        "# Stars\n# name,x\na,1\nb,2\n",
+        "# Stars\nname,x\na,1\n# checked, twice\nb,2\n",
+        "| name | x |\n|---|---|\n| a | 1 |\n| b | 2 |\n",
+    ],
+)
+def test_rules_and_comments_are_not_records(published, text):
+    assert published({"t.csv": text}).columns() == {"name": ["a", "b"], "x": [1, 2]}
+
+
+@pytest.mark.parametrize(
+    ("text", "first"),
+    [
+        ("#name,kind\na,star\nb,galaxy\n", ["a", "b"]),
+        ("#a,1\nb,2\nc,3\n", ["#a", "b", "c"]),
+        ("a,NaN,2\nb,1.5,3\nc,2.5,4\n", ["a", "b", "c"]),
+        ("name,x\n(a),\n(b),1.5\n(c),2.5\n", ["(a)", "(b)", "(c)"]),
+    ],
+)
+def test_the_first_record_is_kept(published, text, first):
+    assert next(iter(published({"t.csv": text}).columns().values())) == first
+
+
+def test_ipac_keywords_give_the_equinox(published):
+    text = "\\EQUINOX = 'B1950'\n|ra    |dec   |\n|double|double|\n|deg   |deg   |\n 10.5   -2.5\n"
+    assert published({"t.tbl": text}).columns()["ra"] == pytest.approx([11.1385], abs=1e-4)

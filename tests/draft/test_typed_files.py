@@ -118,3 +118,65 @@ def test_an_export_spares_the_file_that_was_imported(tmp_path):
             site.export(tmp_path / "t.csv", tmp_path, format="csv")
         site.import_(tmp_path / "t.csv")
     assert (tmp_path / "t.csv").read_text() == "k,v\n1,2.50\n"
+
+
+def written(table, folder, name, **options):
+    table.write(folder / name, **options)
+    return {name: (folder / name).read_bytes()}
+
+
+@pytest.mark.parametrize("name", ["t.fits", "t.parquet"])
+def test_a_mask_column_becomes_nulls(published, tmp_path, name):
+    if name == "t.parquet":
+        pytest.importorskip("pandas")
+    table = stars()
+    table["pair"] = MaskedColumn([[1, 2], [3, 4], [5, 6]], mask=[[0, 1], [0, 0], [1, 0]])
+    options = {"serialize_method": "data_mask"} if name == "t.fits" else {}
+    found = published(written(table, tmp_path, name, **options))
+    assert found.columns() == {name: table[name].tolist() for name in table.colnames}
+    assert found.table()["flux"].description == "Flux density"
+
+
+@pytest.mark.parametrize("kind", ["u2", "u4", "u8"])
+def test_astropys_null_for_unsigned_integers(published, tmp_path, kind):
+    table = Table({"n": MaskedColumn(np.array([1, 2], kind), mask=[0, 1])})
+    assert published(written(table, tmp_path, "t.fits")).columns() == {"n": [1, None]}
+
+
+@pytest.mark.parametrize("name", ["t.fits", "t.ecsv"])
+def test_the_largest_unsigned_integers_keep_their_digits(published, tmp_path, name):
+    table = Table({"n": np.array([1, 2**64 - 1], "u8")})
+    assert published(written(table, tmp_path, name)).columns() == {"n": ["1", str(2**64 - 1)]}
+
+
+def test_a_skycoord_in_fits_keeps_its_frame(published, tmp_path):
+    from astropy.coordinates import SkyCoord
+
+    place = SkyCoord([10], [1], unit="deg", frame="fk5", equinox="J1975")
+    found = published(written(Table({"c": place}), tmp_path, "t.fits"))
+    assert found.columns()["ra"] == pytest.approx(place.icrs.ra.deg, abs=1e-5)
+
+
+def test_bytes_in_parquet(published, tmp_path):
+    import pyarrow as pa
+    from pyarrow import parquet
+
+    parquet.write_table(pa.table({"x": [b"\xff\0", b"a"]}), tmp_path / "t")
+    assert published({"t": (tmp_path / "t").read_bytes()}).columns() == {"x": ["0xff00", "a"]}
+
+
+@pytest.mark.parametrize("suffix", ["fits", "ecsv", "tbl"])
+def test_files_in_other_units_are_not_joined(published, tmp_path, suffix):
+    files, options = {}, {"format": "ipac"} if suffix == "tbl" else {}
+    for number, unit in enumerate(["mJy", "Jy"]):
+        files |= written(Table({"f": [1.5]}, units=[unit]), tmp_path, f"p{number}.{suffix}", **options)
+    with pytest.raises(vopub.DataError, match='unit of the column "f" differs'):
+        published({f"p*.{suffix}": None} | files)
+    folder = published({".": None} | files)
+    assert [folder.table(name)["f"].unit for name in ("p0", "p1")] == ["mJy", "Jy"]
+
+
+def test_types_hold_the_values_of_all_files(published, tmp_path):
+    files = written(Table({"f": np.array([1.5], "f4"), "n": np.array([1], "i2")}), tmp_path, "p1.fits")
+    files |= written(Table({"f": [1.23456789012], "n": [100000]}), tmp_path, "p2.fits")
+    assert published({"p*.fits": None} | files).columns() == {"f": [1.5, 1.23456789012], "n": [1, 100000]}

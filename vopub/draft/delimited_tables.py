@@ -4,10 +4,11 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
-from vopub.descriptor.fields import CooSys
+from vopub.descriptor.fields import CooSys, Field
 from vopub.descriptor.model import Source
 from vopub.draft.cds_markup import plain_text
 from vopub.draft.dialect import find_dialect
@@ -21,6 +22,7 @@ from vopub.ingest.delimited import DelimitedFile
 from vopub.ingest.lines import Lines
 from vopub.ingest.reading import in_threads
 
+_ECSV = re.compile(r"\s*# ?%ECSV")
 _MARKERS = {
     float(sign + digits) for sign in "-+" for digits in ("99.99", "99.999", "999", "9999", "99999", "999.9")
 }
@@ -30,7 +32,7 @@ _MARKERS |= {-99.0, -99.9, -9.999}
 def sketch_delimited(table: TableSketch, text: str) -> dict[str, Any]:
     """`text` is the start of the first file. Returns what it says of the resource."""
     note_encoding(table)
-    if re.match(r"\s*# ?%ECSV", text):
+    if _ECSV.match(text):
         return _ecsv(table, text)
     if re.search(r"(?m)^#Column\t", text):
         return _vizier(table, text)
@@ -51,6 +53,9 @@ def sketch_delimited(table: TableSketch, text: str) -> dict[str, Any]:
             column.keys["field"] = index + 1
         table.columns.append(column)
     _settle_types(table, findings)
+    if has_heading and any(known_unit(cell.strip("[]()")) is None for cell in extra):
+        message = f'the row "{" ".join(extra)[:60]}" is taken to hold the units.'
+        table.doubt(message, 'If it is a record, remove "skip_lines" under "source", and those units.')
     if source.get("escapes"):
         table.doubt(
             "backslashes are read as escapes, such as \\t for a tab.", 'If they are text, remove "escapes".'
@@ -185,24 +190,37 @@ def _keys(
     return keys
 
 
-def _ecsv(table: TableSketch, text: str) -> dict[str, Any]:
+def _ecsv_header(path: Path, text: str) -> tuple[list[Field], dict[str, Any], str]:
+    """The columns, the whole header, and the text below it."""
     from vopub.ingest.ecsv import stated_fields
 
     lines = re.match(r"(?:\s*#.*)*", text.replace("\r\n", "\n").replace("\r", "\n"))
     assert lines is not None
     header = [line.strip()[2:] for line in lines[0].split("\n") if line.strip() and not line.startswith("##")]
     try:
-        fields, content = stated_fields("\n".join(header[1:]))
+        return *stated_fields("\n".join(header[1:])), lines.string[lines.end() :]
     except ValueError as error:
-        raise DataError(
-            f"{error}.", place=str(table.paths[0]), remedy="Check the file's first lines."
-        ) from None
+        raise DataError(f"{error}.", place=str(path), remedy="Check the file's first lines.") from None
+
+
+def _ecsv(table: TableSketch, text: str) -> dict[str, Any]:
+    from vopub.ingest.ecsv import mask_columns
+
+    fields, content, rows = _ecsv_header(table.paths[0], text)
     table.source |= {"format": "csv", "delimiter": content.get("delimiter", " "), "comment": "#"}
     table.columns = [column_sketch(table, field) for field in fields]
     for column in table.columns:
         # Gaia's files write null, where ECSV has an empty field.
-        if not column.is_text and re.search(r"\bnull\b", text[lines.end() :]):
+        if not column.is_text and re.search(r"\bnull\b", rows):
             column.keys["nulls"] = ["null"]
+    masks = mask_columns(fields)
+    for column in (column for column in table.columns if column.label in masks):
+        message = f"its masked values are published as values, and {masks[column.label]} marks them."
+        table.doubt(message, 'Write the file again without serialize_method="data_mask".', column)
+    unsigned = [n for n, given in enumerate(content["datatype"]) if given["datatype"] == "uint64"]
+    for index, found in enumerate(_surveyed(table)[1] if unsigned else []):
+        if index in unsigned and INTEGER not in found.readings:
+            table.columns[index].keys["type"] = "text"
     table.description = (
         description if isinstance(description := content["meta"].get("description"), str) else ""
     )
@@ -253,10 +271,16 @@ def _vizier(table: TableSketch, text: str) -> dict[str, Any]:
     return {"title": plain_text(titles[0])} if titles else {}
 
 
-def heading_of(path: Path, text: str) -> tuple[str, ...]:
-    """Enough to tell whether two files have the same columns."""
-    source = Source.model_validate({"file": path.name, **find_dialect(text)[0], "encoding": "latin-1"})
-    file = DelimitedFile(source, path)
+def heading_of(path: Path, text: str) -> list[Field]:
+    """Enough to tell whether two files have the same columns, in the same units."""
+    if _ECSV.match(text):
+        return _ecsv_header(path, text)[0]
+    keys, _, extra = find_dialect(text)
+    file = DelimitedFile(Source.model_validate({"file": path.name, **keys, "encoding": "latin-1"}), path)
     with closing(file.runs()) as runs:
         next(runs, None)
-    return tuple(file.names)
+    names, units = (extra or file.names, []) if keys.get("heading_line") == 0 else (file.names, extra)
+    return [
+        Field(name or "", "char", unit=unit and unit.strip("[]()"))
+        for name, unit in zip_longest(names, units)
+    ]

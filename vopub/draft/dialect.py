@@ -7,6 +7,8 @@ from typing import Any
 from vopub.ingest.delimited import split_record
 
 _NUMBER = re.compile(r"[+−-]?(\d+[.,]?\d*|[.,]\d+)([eEdD][+-]?\d+)?")
+_BRACKETED = re.compile(r"\[.*\]|\(.*\)|-*")
+_NO_VALUE = ("na", "n/a", "nan", "null")
 _SAMPLE_RECORDS = 300
 
 
@@ -29,18 +31,23 @@ def find_dialect(text: str) -> tuple[dict[str, Any], list[str], list[str]]:
     start = _table_start(rows, bool(stated))
     above = lines[:comments] + [" ".join(filter(None, row)) for row in rows[bool(stated) : start] if any(row)]
     commented = split_record(lines[comments - 1].lstrip("# "), separator) if comments and not start else []
-    if start < len(rows) and not _is_heading(rows[start:]):
+    # Text alone does not show whether the first row is a heading, but "#name,kind" above it does.
+    is_marked = bool(rows) and len(commented) == len(rows[0]) > 1 and separator != " "
+    is_marked = (
+        is_marked and bool(re.fullmatch(r"#[^ ]+", lines[comments - 1])) and not _numeric_fields(rows[1:])
+    )
+    if is_marked or (start < len(rows) and not _is_heading(rows[start:])):
         source |= {"heading_line": 0} | ({"skip_lines": start} if start else {})
+        if comments == 1 and len(commented) == len(rows[start]) and not _is_heading([commented, *rows]):
+            # The first record only starts with the mark, as in "#1,2.5".
+            del source["comment"]
+            return source, [], []
         return source, above, commented if len(commented) == len(rows[start]) else []
     if start:
         source["heading_line"] = start + 1
     units = rows[start + 1] if _has_units(rows[start + 1 :]) else []
     end = start + 1 + bool(units)
-    end += (
-        end < len(rows)
-        and all(re.fullmatch(r"[-=+]+", cell) for cell in rows[end])
-        and len("".join(rows[end])) > 2 * len(rows[end])
-    )
+    end += end < len(rows) and _is_dashes(rows[end])
     return source | ({"skip_lines": end} if end > start + 1 else {}), above, units
 
 
@@ -89,6 +96,8 @@ def _tab_habits(text: str) -> dict[str, bool]:
 def _table_start(rows: list[list[str]], has_sep_line: bool) -> int:
     """A title has too few fields or, if a spreadsheet filled it up with separators, too few values."""
     width = _width(rows)
+    if len(rows) > 1 and len(rows[0]) == width and sum(map(bool, rows[0])) > 1 and _is_dashes(rows[1]):
+        return 0
     for index in range(has_sep_line, len(rows)):
         filled, below = sum(map(bool, rows[index])), rows[index + 1 : index + 6]
         is_near = len(rows[index]) >= width - 1 and filled >= width - 1 and filled > 1
@@ -120,6 +129,7 @@ def _is_heading(rows: list[list[str]]) -> bool:
         for index in _numeric_fields(rows[1:] or rows)
         if index < len(rows[0]) and rows[0][index]
     ]
+    cells = [cell for cell in cells if cell.lower() not in _NO_VALUE]
     return not cells or not all(map(_NUMBER.fullmatch, cells))
 
 
@@ -128,10 +138,18 @@ def _has_units(rows: list[list[str]]) -> bool:
 
     if len(rows) < 2 or any(map(_NUMBER.fullmatch, rows[0])):
         return False
-    cells = [rows[0][index].strip("[]()") for index in _numeric_fields(rows[1:]) if index < len(rows[0])]
-    if all(re.fullmatch(r"\[.*\]|\(.*\)|-+|", cell) for cell in rows[0]) and re.search(
-        "[[(]", "".join(rows[0])
-    ):
+    numeric = _numeric_fields(rows[1:])
+    # Dashes say that no column has a unit. A row with no value at all would be no record either.
+    if any(rows[0]) and not "".join(rows[0]).strip("-") and numeric:
         return True
-    cells = [cell for cell in cells if cell.strip("-") and cell.lower() not in ("na", "n/a", "nan", "null")]
+    cells = [rows[0][index].strip("[]()") for index in numeric if index < len(rows[0])]
+    cells = [cell for cell in cells if cell.strip("-") and cell.lower() not in _NO_VALUE]
+    if all(map(_BRACKETED.fullmatch, rows[0])) and "".join(rows[0]).strip("-"):
+        # Names such as "(a)" are values, if the next row has the like in that field.
+        return bool(cells) or not any(a and b.startswith(("(", "[")) for a, b in zip(*rows[:2], strict=False))
     return bool(cells) and 2 * sum(bool(known_unit(cell)) for cell in cells) > len(cells)
+
+
+def _is_dashes(row: list[str]) -> bool:
+    cells = list(filter(None, row))
+    return all(re.fullmatch(r"[-=+:]+", cell) for cell in cells) and len("".join(cells)) > 2 * len(cells)

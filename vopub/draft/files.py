@@ -4,15 +4,15 @@ import re
 from pathlib import Path
 from typing import Any
 
+from vopub.draft.parts import reconcile, stated_columns
 from vopub.draft.readme import LAYOUT_TITLE
 from vopub.draft.readme_tables import sketch_readme
 from vopub.draft.sketch import ResourceSketch, TableSketch, file_stem, free_name
-from vopub.draft.text_files import read_start
+from vopub.draft.text_files import START_BYTES, note_encoding, read_start
 from vopub.errors import DataError
 from vopub.ingest.files import files_named, unreadable
 from vopub.ingest.typed_files import open_typed, typed_format
 
-_START_BYTES = 1 << 19
 _DATA_FILE = re.compile(
     r"(?i)[^.].*\.(csv|tsv|ecsv|fits?|fts|vot|votable|xml|parquet|parq|pq|tbl|ipac|json|mrt|txt|dat)(\.gz)?"
 )
@@ -46,7 +46,7 @@ def sketch_source(source: Path, data: Path | None) -> tuple[ResourceSketch, Path
 
 def _is_described(path: Path) -> bool:
     return not typed_format(path) and bool(
-        LAYOUT_TITLE.search(read_start(path, _START_BYTES).replace("\r", "\n"))
+        LAYOUT_TITLE.search(read_start(path, START_BYTES).replace("\r", "\n"))
     )
 
 
@@ -101,13 +101,12 @@ def _sketch_folder(folder: Path) -> ResourceSketch:
     return found
 
 
-def _columns_of(path: Path) -> tuple[str, ...]:
-    from vopub.draft.delimited_tables import heading_of
-
+def _columns_of(path: Path) -> tuple[object, ...]:
     if file_format := typed_format(path):
         with open_typed(file_format, path) as file:
-            return tuple(field.name for field in file.fields) if file.tables == 1 else ()
-    return () if _is_described(path) else heading_of(path, read_start(path, _START_BYTES))
+            if file.tables > 1:
+                return ()
+    return () if _is_described(path) else tuple((c.name, c.meaning) for c in stated_columns(path))
 
 
 def _sketch_files(name: str, paths: list[Path]) -> ResourceSketch:
@@ -137,13 +136,16 @@ def _sketch_files(name: str, paths: list[Path]) -> ResourceSketch:
                 )
                 found.keys = typed_tables.sketch_typed(table, file) | found.keys
                 found.tables.append(table)
+            reconcile(table, number)
         return found
-    text = read_start(first, _START_BYTES)
+    text = read_start(first, START_BYTES)
     if "\0" in text or re.match(r"(?i)\s*<(!doctype )?html", text):
         remedy = "Give a ReadMe, or a table as CSV, TSV, ECSV, FITS, VOTable, Parquet, IPAC or MRT."
         raise DataError("this is not a table in a format that vopub reads.", place=str(first), remedy=remedy)
     if ipac.is_ipac(text):
+        note_encoding(table)
         ipac.sketch_ipac(table, text)
     else:
         found.keys = delimited_tables.sketch_delimited(table, text)
+    reconcile(table)
     return found

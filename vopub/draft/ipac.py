@@ -4,7 +4,7 @@ import re
 from itertools import pairwise
 
 from vopub.draft.sketch import ColumnSketch, TableSketch
-from vopub.draft.text_files import note_encoding
+from vopub.draft.typed_tables import stated_system
 
 _TYPES = {
     "int": "int",
@@ -18,6 +18,8 @@ _TYPES = {
 
 def is_ipac(text: str) -> bool:
     lines = [line for line in text[:200_000].splitlines() if line.strip() and not line.startswith("\\")][:6]
+    if len(lines) > 1 and re.fullmatch(r"\|( *:?-+:? *\|)+\s*", lines[1]):
+        return False  # Markdown has bars too, and a rule under its heading.
     return bool(lines) and lines[0].startswith("|") and (len(lines) < 5 or not lines[-1].startswith("|"))
 
 
@@ -26,7 +28,8 @@ def sketch_ipac(table: TableSketch, text: str) -> None:
     count = next((index for index, line in enumerate(lines) if line[0] not in "\\|"), len(lines))
     header = [line for line in lines[:count] if line[0] == "|"]
     table.source |= {"format": "fixed-width", "skip_lines": count}
-    note_encoding(table)
+    keywords = re.findall(r"(?m)^\\(\w+) *= *['\"]?([^'\"\s]*)", text)
+    table.system = stated_system({key.lower(): value for key, value in keywords if key.lower() != "epoch"})
     # IRSA explains each column in a comment: its name and unit on one line, and its meaning on the next.
     explained = dict(re.findall(r"(?m)^\\ (\w+)(?: \(.*\))? *\r?\n\\ ___ (.*?)\s*$", text))
     for left, right in pairwise(index for index, char in enumerate(header[0]) if char == "|"):

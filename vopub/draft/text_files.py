@@ -9,6 +9,7 @@ from vopub.draft.sketch import TableSketch
 from vopub.ingest.encodings import evident_encoding
 from vopub.ingest.files import first_bytes, read_blocks
 
+START_BYTES = 1 << 19
 _BLOCK_BYTES = 1 << 22
 
 

@@ -21,7 +21,10 @@ def sketch_typed(table: TableSketch, file: TypedFile) -> dict[str, Any]:
         if not field.name or counts[field.name] > 1:
             column.keys["field"] = number
     about = file.about
-    table.description, table.system = about.get("description", ""), _stated_system(about)
+    table.description, table.system = about.get("description", ""), stated_system(about)
+    if file.rows == 1 and "simple" in about and {f.is_array for f in file.fields if not f.is_text} == {True}:
+        remedy = "If each array is a whole column, as in colfits, save the table as plain FITS."
+        table.doubt("the file has one row, whose cells are arrays.", remedy)
     article = about.get("article") or about.get("cites") or ""
     # In a plain FITS header, CREATOR names the program that wrote the file.
     creators = about.get("author" if "simple" in about and "citation" not in about else "creator", "")
@@ -61,7 +64,7 @@ def column_sketch(table: TableSketch, field: Field) -> ColumnSketch:
     return column
 
 
-def _stated_system(about: Mapping[str, str]) -> CooSys | None:
+def stated_system(about: Mapping[str, str]) -> CooSys | None:
     """A VOTable's only COOSYS, or the keywords of FITS 4.0 section 8.3."""
     frame = (about.get("radesys") or about.get("radecsys") or "").upper()
     year = re.fullmatch(r"[BJ]?([12][0-9]{3}(\.[0-9]*)?)", about.get("equinox") or about.get("epoch") or "")

@@ -73,6 +73,12 @@ class DelimitedFile:
         with closing(read_text_blocks(self.path, BLOCK_BYTES, source.encoding, progress)) as blocks:
             runs = self._records(split_lines(blocks, str(self.path), BLOCK_BYTES))
             for lines in after_preamble(runs, count, skipped, source.comment):
+                if source.comment and not (self.names or count):
+                    # Above the first record, a comment may be the heading, with as many fields as a record.
+                    first = next((n for n in range(len(lines.ends)) if self._is_record(lines.text(n))), None)
+                    if first is None:
+                        continue
+                    lines = lines.part(first, len(lines.ends))
                 self.names = self.names or self._heading(skipped) or self._unnamed(lines)
                 yield lines
         self.names = self.names or self._heading(skipped)
@@ -92,6 +98,12 @@ class DelimitedFile:
 
     def _is_comment(self, text: str) -> bool:
         return bool(self._source.comment and text.lstrip().startswith(self._source.comment))
+
+    def _is_record(self, line: bytes) -> bool:
+        return bool(line.strip()) and not self._is_comment(line.decode(errors="replace"))
+
+    def _stands_apart(self, text: str) -> bool:
+        return text.lstrip().removeprefix(self._source.comment or "").startswith(" ")
 
     def _records(self, runs: Iterable[Lines]) -> Iterator[Lines]:
         """Join the lines that a quoted field runs over."""
@@ -203,7 +215,7 @@ class DelimitedFile:
             fields = self._split(text)
             fits = width <= len(fields) and not any(fields[len(self.names) :])
             # A first value may start with the comment mark too, but not stand apart from it.
-            if self._is_comment(text) and (not fits or self._separator == " "):
+            if self._is_comment(text) and (not fits or self._separator == " " or self._stands_apart(text)):
                 continue
             if not fits and any(fields):
                 raise DataError(

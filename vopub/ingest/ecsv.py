@@ -1,18 +1,24 @@
-"""Read the YAML in which astropy describes a table's columns, in ECSV (APE 6) and in Parquet."""
+"""Read the YAML in which astropy describes a table's columns, in ECSV (APE 6), FITS and Parquet."""
 
 import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 import yaml
 
 from vopub.descriptor.fields import Datatype, Field, TimeSys
-from vopub.ingest.typed_files import DATATYPES
+from vopub.ingest.typed_files import DATATYPES, TypedFile
 from vopub.ingest.votable import coordinate_system
 
 _DATATYPES: dict[str, Datatype] = {
     **DATATYPES,
     **{"float16": "float", "float32": "float", "float64": "double", "float128": "double"},
 }
+_ORIGINS = {"jd": "0", "mjd": "2400000.5"}
 
 
 def stated_fields(header: str) -> tuple[list[Field], dict[str, Any]]:
@@ -24,6 +30,53 @@ def stated_fields(header: str) -> tuple[list[Field], dict[str, Any]]:
         return [_field(column, mixins) for column in content["datatype"]], content
     except (yaml.YAMLError, LookupError, TypeError, AttributeError) as error:
         raise ValueError(f"its YAML header is damaged ({' '.join(str(error).split())})") from None
+
+
+def with_astropy_header(found: TypedFile, header: str) -> TypedFile:
+    """Add what the header says, and turn each column NAME.mask into the nulls of NAME."""
+    stated = {given.name: given for given in stated_fields(header)[0]}
+    masks = {name: mask for name, mask in mask_columns(found.fields).items() if mask in stated}
+    kept = [index for index, own in enumerate(found.fields) if own.name not in masks.values()]
+
+    def merged(own: Field) -> Field:
+        given = stated.get(own.name, own)
+        # Parquet has only flat arrays, so their shape is in the header.
+        is_shaped = str(own.arraysize).isdigit() and "x" in str(given.arraysize)
+        return replace(
+            given,
+            datatype=own.datatype,
+            arraysize=given.arraysize if is_shaped else own.arraysize,
+            unit=own.unit or given.unit,
+            ucd=own.ucd or given.ucd,
+            utype=own.utype or given.utype,
+            xtype=own.xtype or given.xtype,
+            description=given.description or own.description,
+        )
+
+    def batches(start: int, stop: int) -> Iterator[pa.RecordBatch]:
+        for batch in found.batches(start, stop):
+            columns = [
+                _masked(values, batch[masks[name]]) if name in masks else values
+                for name, values in zip(batch.schema.names, batch.columns, strict=True)
+            ]
+            yield pa.RecordBatch.from_arrays(columns, batch.schema.names).select(kept)
+
+    return replace(found, fields=[merged(found.fields[index]) for index in kept], batches=batches)
+
+
+def mask_columns(fields: Sequence[Field]) -> dict[str, str]:
+    """astropy may keep the hidden values of a masked column, and write its mask as another column."""
+    flags = {field.name: field.is_array for field in fields if field.datatype == "boolean"}
+    return {f.name: f"{f.name}.mask" for f in fields if flags.get(f"{f.name}.mask") == f.is_array}
+
+
+def _masked(values: pa.Array, mask: pa.Array) -> pa.Array:
+    if not pa.types.is_list(values.type):
+        return pc.if_else(mask, None, values)
+    lengths = pc.list_value_length(values).fill_null(0).to_numpy()
+    elements = _masked(values.flatten(), mask.filter(values.is_valid()).flatten())
+    offsets = np.concatenate([[0], lengths.cumsum()]).astype(np.int32)
+    return pa.ListArray.from_arrays(offsets, elements, mask=values.is_null())
 
 
 def _mapping(given: Any) -> dict[str, Any]:
@@ -42,12 +95,17 @@ def _field(column: dict[str, Any], mixins: dict[str, Any]) -> Field:
     years = [
         text if isinstance(text := system.get(key), str) else _year(text) for key in ("equinox", "epoch")
     ]
-    timesys = _mapping(meta.get("timesys"))
+    timesys, unit = _mapping(meta.get("timesys")), column.get("unit") or None
+    time = _mapping(mixins.get(column["name"]))
+    if str(time.get("__class__")).endswith(".Time") and time.get("format") in (*_ORIGINS, "isot"):
+        origin = _ORIGINS.get(time["format"])
+        timesys = {"timescale": time["scale"].upper(), "refposition": "UNKNOWN", "timeorigin": origin}
+        unit = "d" if origin else None
     return Field(
         column["name"],
         _DATATYPES.get(kind, "char"),
         arraysize,
-        unit=column.get("unit") or None,
+        unit=unit,
         description=column.get("description", ""),
         coosys=coordinate_system(system.get("frame", ""), years[0], years[1] or _year(system.get("obstime"))),
         timesys=TimeSys(**timesys) if timesys else None,

@@ -7,7 +7,7 @@ import math
 import re
 import warnings
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import IO, Any
 
 import numpy as np
@@ -38,6 +38,9 @@ _DTYPES = {
 }
 _DTYPES |= {"C": ">f4", "M": ">f8"}
 _COLUMN_KEYWORD = re.compile(r"T[A-Z]+[0-9]+|COMMENT|HISTORY|")
+_ASTROPY_HEADER = re.compile(r"(?s)--BEGIN-ASTROPY-SERIALIZED-COLUMNS--\n(.*)\n--END-ASTROPY-SERIALIZED")
+# What astropy puts for a masked unsigned integer: 999999, cut to the column's bits.
+_ASTROPY_NULLS = {("I", 2**15, 16959), ("J", 2**31, 999999), ("K", 2**63, 999999)}
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,7 @@ class _Part:
     header: dict[str, Any]
     start: int
     size: int
+    comments: list[str]
 
 
 def read_fits(file: IO[bytes], place: str, number: int) -> TypedFile:
@@ -78,7 +82,16 @@ def read_fits(file: IO[bytes], place: str, number: int) -> TypedFile:
 
     keywords = {**primary.header, **header, "NAME": header.get("EXTNAME", "")}
     about = {key.lower(): str(value) for key, value in keywords.items() if not _COLUMN_KEYWORD.fullmatch(key)}
-    found = TypedFile([column.field for column in columns], header["NAXIS2"], batches, about, len(tables))
+    fields = [column.field for column in columns]
+    for index in (index for index, column in enumerate(columns) if column.may_exceed_long):
+        if any((pc.max(batch[index]).as_py() or 0) >> 63 for batch in batches(0, header["NAXIS2"])):
+            fields[index] = replace(fields[index], datatype="char", arraysize="*")
+    found = TypedFile(fields, header["NAXIS2"], batches, about, len(tables))
+    if stated := _ASTROPY_HEADER.search("\n".join(part.comments)):
+        from vopub.ingest.ecsv import with_astropy_header
+
+        # A backslash after 70 characters continues the line.
+        found = with_astropy_header(found, re.sub(r"(?m)^(.{70})\\\n", r"\1", stated[1]))
     if not primary.header.get("VOTMETA") or len(tables) > 1:
         return found
     file.seek(primary.start)
@@ -93,7 +106,7 @@ def _parts(file: IO[bytes]) -> list[_Part]:
         file.seek(-8, 1)
         with warnings.catch_warnings(action="ignore"):
             cards = fits.Header.fromfile(file).cards
-            header = {}
+            header, comments = {}, [card.image[8:].rstrip() for card in cards if card.keyword == "COMMENT"]
             for card in cards:
                 try:
                     header[card.keyword] = card.value
@@ -106,7 +119,7 @@ def _parts(file: IO[bytes]) -> list[_Part]:
         size = abs(header["BITPIX"]) // 8 * (math.prod(axes) * bool(axes) + header.get("PCOUNT", 0))
         if size < 0:
             raise ValueError("a header gives a negative size")
-        parts.append(_Part(header, file.tell(), size))
+        parts.append(_Part(header, file.tell(), size, comments))
         file.seek(size + -size % _BLOCK, 1)
     if not parts:
         raise ValueError("it is not an uncompressed FITS file")
@@ -133,7 +146,15 @@ class _Column:
             self._start, self.stop = offset, offset + size
         else:
             raise ValueError(f'the column "{self.name}" has the unknown format {form}')
+        if isinstance(self._null, int) and self._zero and self._code in "IJK" and not self._ascii:
+            # TNULL is a stored value (section 7.3.2), but astropy gives it with TZERO added.
+            is_storable = self._null <= np.iinfo(_DTYPES[self._code]).max
+            if not is_storable or (self._code, self._zero, self._null) in _ASTROPY_NULLS:
+                self._null -= int(self._zero)
         self.field, self._unfolded = self._field(keyword), 0
+        self.may_exceed_long = (
+            self._zero == 2**63 and self.field.datatype == "long" and not self.field.is_array
+        )
 
     def _bytes(self, count: int) -> int:
         return (count + 7) // 8 if self._code == "X" else count * np.dtype(_DTYPES[self._code]).itemsize

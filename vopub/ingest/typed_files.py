@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import IO, Any
@@ -140,13 +140,9 @@ def _parquet(file: IO[bytes], place: str) -> TypedFile:
     found = TypedFile([_parquet_field(column, opened) for column in schema], groups.num_rows, batches)
     metadata = groups.metadata or {}
     if header := metadata.get(b"table_meta_yaml"):
-        from vopub.ingest.ecsv import stated_fields
+        from vopub.ingest.ecsv import with_astropy_header
 
-        stated = {given.name: given for given in stated_fields(header.decode())[0]}
-        fields = [
-            replace(stated.get(f.name, f), datatype=f.datatype, arraysize=f.arraysize) for f in found.fields
-        ]
-        found = replace(found, fields=fields)
+        found = with_astropy_header(found, header.decode())
     document = metadata.get(b"IVOA.VOTable-Parquet.content")
     return with_stated_metadata(found, document, place) if document else found
 
@@ -177,6 +173,12 @@ def _plain(values: pa.Array) -> pa.Array:
     kind = values.type
     if pa.types.is_dictionary(kind):
         return _plain(values.dictionary_decode())
+    if str(kind) == "extension<arrow.uuid>":
+        return pa.array([cell and str(cell) for cell in values.to_pylist()], pa.string())
+    if isinstance(kind, pa.BaseExtensionType):
+        return _plain(values.storage)
+    if pa.types.is_binary(kind) or pa.types.is_large_binary(kind) or pa.types.is_fixed_size_binary(kind):
+        return pa.array(map(_text_or_hex, values.to_pylist()), pa.string())
     if pa.types.is_timestamp(kind):
         texts = pc.replace_substring(values.cast(pa.timestamp(kind.unit)).cast(pa.string()), " ", "T")
         return pc.replace_substring_regex(texts, r"\.0+$", "")
@@ -196,6 +198,16 @@ def _plain(values: pa.Array) -> pa.Array:
     if kind == pa.float16():
         return values.cast(pa.float32())
     return values if DATATYPES.get(str(kind), "char") != "char" else values.cast(pa.string())
+
+
+def _text_or_hex(cell: bytes | None) -> str | None:
+    """astropy writes text from a FITS file as bytes. Other bytes have no VOTable type."""
+    if cell is None:
+        return None
+    with suppress(UnicodeDecodeError):
+        if (text := cell.rstrip(b"\0").decode()).isprintable():
+            return text
+    return f"0x{cell.hex()}"
 
 
 def _json(file: IO[bytes]) -> TypedFile:
