@@ -148,3 +148,8 @@ def test_any_column_list_gives_a_descriptor_that_loads(tmp_path_factory, fields)
     path.write_text(readme("".join(lines) + "90 I1 --- last Last\n"), encoding="utf-8")
     descriptor = parse_descriptor(draft_descriptor(path).text, "draft").descriptor
     assert descriptor.tables[0].read_columns[-1].label == "last"
+
+
+def test_a_format_may_skip_a_separator(published):
+    fields = "   1-  3  I2,1X   ---  N  Number\n   4-  8  F4.1,1X mag  V  Magnitude\n"
+    assert published({"ReadMe": readme(fields), "m.dat": " 1| 5.0|\n"}).columns() == {"N": [1], "V": [5.0]}

@@ -50,6 +50,23 @@ def test_cds_conventions(label, unit, is_text, ucd):
     assert ucds.suggest_ucd(label, unit, "", is_text) == ucd
 
 
+@pytest.mark.parametrize(
+    ("label", "unit", "description", "word"),
+    [
+        ("E_B-V", "mag", "Colour excess", "phot.color.excess"),
+        ("E_Teff", "K", "Upper uncertainty", "stat.error"),
+        ("s_1400", "mJy", "Flux density at 1400 MHz", "phot.flux.density"),
+        ("w_50", "km/s", "Line width at 50%", "spect.line.width"),
+        ("RFG", "", "Mean flux divided by its error", "stat.snr"),
+        ("SGLON", "deg", "Super-galactic longitude", "pos.supergalactic.lon"),
+        ("U", "km/s", "Radial velocity in Cartesian coordinates", "phys.veloc"),
+        ("Solid", "", "Solid fraction", ""),
+    ],
+)
+def test_the_description_overrules_a_lookalike(label, unit, description, word):
+    assert ucds.suggest_ucd(label, unit, description, False).split(";")[0] == word
+
+
 def test_every_rule_gives_a_valid_ucd():
     given = {re.sub(";BANDS?", "", rule["ucd"]) for rule in ucds._rules()["rules"]} - {""}
     assert len(given) > 100

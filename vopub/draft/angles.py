@@ -7,12 +7,13 @@ import numpy as np
 import pyarrow as pa
 
 from vopub.draft.sketch import ColumnSketch
+from vopub.draft.units import converts
 from vopub.sky.sexagesimal import read_sexagesimal
 
 # For each family, and for longitude and latitude: the labels, the UCD, and how a description starts.
 _AXES = {
-    ("EQUATORIAL", 0): (r"r\.?a\.?|alpha|α|right[ _]?ascension", "pos.eq.ra", "right ascension"),
-    ("EQUATORIAL", 1): (r"declination|decl?\.?|delta|δ|de", "pos.eq.dec", "declination"),
+    ("EQUATORIAL", 0): (r"r\.?a\.?|alpha|α|right[ _]?ascension", "pos.eq.ra", r"right asc(?:ension|\b)"),
+    ("EQUATORIAL", 1): (r"declination|decl?\.?|delta|δ|de", "pos.eq.dec", r"decl(?:ination|\b)"),
     ("GALACTIC", 0): (
         r"g(?:al(?:actic)?)?[ _]?l(?:ong(?:itude)?|on)?|lii|l",
         "pos.galactic.lon",
@@ -36,7 +37,9 @@ _OTHER_QUANTITY = re.compile(
     r"(?i)^[a-z]_|err|unc|sig(?!n)|std|rms|var|off|diff|delta_|pm|mu|cor|cov|max|low|up|epoch|flag|res|vel|rate|_e$|^min"
 )
 _PARTS = {"-": "sign", "sign": "sign", "sgn": "sign", "m": "m", "min": "m", "s": "s", "sec": "s"}
-_UNITS = {"deg": "deg", "rad": "rad", "h": "h", "min": "m", "arcmin": "m", "s": "s", "arcsec": "s"}
+# What stands for the h or d of a first part's label in the labels of the others. RAds has tenths of seconds.
+_LATER_PARTS = {"sign": "-|sign|sgn", "m": "[dc]?m(?:in)?", "s": "[dcm]?s(?:ec)?"}
+PART_UNITS = {"m": ("min", "arcmin"), "s": ("s", "arcsec")}
 
 
 @dataclass(eq=False)
@@ -77,6 +80,12 @@ class Angle:
             return False
         if self.unit not in ("", "deg", "rad", "h") or (self.unit == "h" and self.axis):
             return False
+        for part in self.parts.keys() & PART_UNITS.keys():
+            given = self.parts[part]
+            if given.unit not in ("", "m", *PART_UNITS[part]) and not usual_unit(given, part):
+                return False
+            if not given.unit and re.search(f"(?:RA|DE)[dcm]{part}", given.label):
+                return False
         if not self.column.is_text or "m" in self.parts:
             return self.column.is_number or self.column.is_text
         texts = self.column.sample
@@ -88,7 +97,7 @@ def find_pairs(columns: list[ColumnSketch]) -> tuple[list[tuple[Angle, Angle]], 
     """The positions, and the angles that are named as one but cannot be read."""
     angles: list[Angle] = []
     for column in columns:
-        if found := _role(column):
+        if not any(column in angle.parts.values() for angle in angles) and (found := _role(column)):
             angle, part = found
             same = (
                 a
@@ -99,9 +108,12 @@ def find_pairs(columns: list[ColumnSketch]) -> tuple[list[tuple[Angle, Angle]], 
             if earlier and part not in earlier.parts and (part != "whole" or list(earlier.parts) == ["sign"]):
                 earlier.parts[part] = column
                 earlier.hint = earlier.hint if part != "whole" else angle.hint
+                angle = earlier
             else:
                 angle.parts[part] = column
                 angles.append(angle)
+            if part == "whole":
+                _add_neighbours(angle, columns)
     usable = [angle for angle in angles if angle.is_usable]
     pairs: list[tuple[Angle, Angle]] = []
     for lon in (angle for angle in usable if not angle.axis):
@@ -112,6 +124,35 @@ def find_pairs(columns: list[ColumnSketch]) -> tuple[list[tuple[Angle, Angle]], 
         pairs += [(lon, lat) for lat in free[:1]]
     named = [angle for angle in angles if angle.is_plainly_named and "whole" in angle.parts]
     return pairs, [angle for angle in named if angle not in usable]
+
+
+def _add_neighbours(angle: Angle, columns: list[ColumnSketch]) -> None:
+    """Parts that stand beside the first, however the angle is named. Without them it would be cut short."""
+    label, at = angle.column.label, columns.index(angle.column)
+    places = [
+        (re.escape(label[: found.start()]), re.escape(label[found.end() :]))
+        for found in re.finditer("(?i)hours?|hr?|deg|d", label)
+    ]
+
+    def is_named(column: ColumnSketch, part: str) -> bool:
+        return any(re.fullmatch(f"(?i){a}(?:{_LATER_PARTS[part]}){b}", column.label) for a, b in places)
+
+    if angle.axis and at and (sign := columns[at - 1]).is_text:
+        is_sign = re.search(r"(?i)\bsign\b", f"{sign.label} {sign.description}")
+        if is_named(sign, "sign") or (is_sign and set(sign.sample) <= set("+-")):
+            angle.parts = {"sign": sign} | angle.parts
+    for part, column in zip("ms", columns[at + 1 : at + 3], strict=False):
+        if not is_named(column, part):
+            break
+        angle.parts[part] = column
+
+
+def usual_unit(column: ColumnSketch, part: str) -> str | None:
+    """The unit that minutes or seconds must be converted to, if they are given in fractions of it."""
+    # Between hours and seconds, m is no metre. The units of time and of arc are often mixed up too.
+    if column.unit in ("", "m", *PART_UNITS[part]):
+        return None
+    return next((unit for unit in PART_UNITS[part] if converts(column.unit, unit)), None)
 
 
 def _role(column: ColumnSketch) -> tuple[Angle, str] | None:
@@ -130,7 +171,10 @@ def _role(column: ColumnSketch) -> tuple[Angle, str] | None:
         extra = _extra(found).strip(" _.") if found else ""
         tag = f"{extra}{found['system'] or ''}".lower() if found else re.sub(f"(?i){names}", "", label)
         part = _PARTS.get(hint, "whole")
-        if part in ("m", "s") and column.unit and _UNITS.get(column.unit) != part:
+        # In RAmdeg, the m is for mean.
+        if part == "m" and column.unit == "deg" and is_described:
+            return Angle(family, axis, f"m{tag}", False), "whole"
+        if part in ("m", "s") and column.unit not in ("", *PART_UNITS[part]):
             return None
         # In RAs, the s may also mean a string.
         if part == "s" and not column.unit and any(re.search(r"\d[ :]\d", str(v)) for v in column.sample):

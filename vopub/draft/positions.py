@@ -4,8 +4,8 @@ import re
 from dataclasses import asdict, replace
 
 from vopub.descriptor.fields import CooSys
-from vopub.descriptor.units import conversion_factor
-from vopub.draft.angles import Angle, find_pairs
+from vopub.draft.angles import PART_UNITS, Angle, find_pairs, usual_unit
+from vopub.draft.roles import find_companions
 from vopub.draft.sketch import ColumnSketch, TableSketch, free_name
 from vopub.draft.systems import System, completed, stated_system
 
@@ -21,13 +21,6 @@ _WORDS = {
         ("elon", "Ecliptic longitude", "pos.ecliptic.lon"),
         ("elat", "Ecliptic latitude", "pos.ecliptic.lat"),
     ),
-}
-# The labels and UCDs of what shares the main position's frame, and the unit that each must convert to.
-_COMPANIONS = {
-    "parallax": (r"plx|parallax", r"pos\.parallax(\.trig)?(;meta\.main)?", "mas"),
-    "pmra": (r"pm_?ra\*?|pm_?ra_?cosdec?|mu_?ra\*?", r"pos\.pm;pos\.eq\.ra(;meta\.main)?", "mas/yr"),
-    "pmdec": (r"pm_?dec?|mu_?dec?", r"pos\.pm;pos\.eq\.dec(;meta\.main)?", "mas/yr"),
-    "radial_velocity": (r"h?rv|radvel|radial_velocity|vrad|rvel", r"(?!)", "km/s"),
 }
 _SETTLE = 'Check "astrometry" and "coordinates".'
 
@@ -45,7 +38,11 @@ def find_positions(table: TableSketch) -> None:
                 angle.column.coosys = system.coosys
     if pairs:
         main = min(pairs, key=lambda pair: _rank(pair, systems[pair]))
-        _make_main(table, main, systems[main], epoch_label)
+        _doubt_epoch(table, main, systems)
+        old = (system for pair, system in systems.items() if pair[0].family == "EQUATORIAL")
+        has_old = any(not system.is_modern for system in old)
+        companions = find_companions(table, systems[main], has_old)
+        _make_main(table, main, systems[main], epoch_label, companions)
     elif unreadable:
         remedy = 'Correct its type, unit or nulls, name the two columns ra and dec, and add "astrometry".'
         table.doubt(
@@ -55,7 +52,7 @@ def find_positions(table: TableSketch) -> None:
 
 
 def _system(table: TableSketch, pair: Pair) -> System:
-    lon, lat = (angle.column for angle in pair)
+    lon = pair[0].column
     family = pair[0].family
     equatorial = ("ICRS", "FK5", "FK4")
     if lon.coosys and (
@@ -65,7 +62,8 @@ def _system(table: TableSketch, pair: Pair) -> System:
     label = re.sub(r"(?i)([bj]?)((1[89]|20)\d\d)", lambda m: f" {m[1].upper()}{m[2]} ", lon.label).replace(
         "_", " "
     )
-    found = stated_system(f"{lon.description} {label}") or stated_system(lat.description)
+    others = (column.description for angle in pair for column in angle.parts.values())
+    found = next(filter(None, map(stated_system, (f"{lon.description} {label}", *others))), None)
     if family == "GALACTIC":
         return System(CooSys(family))
     if family == "ECLIPTIC":
@@ -97,7 +95,21 @@ def _rank(pair: Pair, system: System) -> tuple[object, ...]:
     )
 
 
-def _make_main(table: TableSketch, pair: Pair, system: System, epoch_label: str) -> None:
+def _doubt_epoch(table: TableSketch, main: Pair, systems: dict[Pair, System]) -> None:
+    """A second position with a known epoch may be the better one, as in Tycho-2."""
+    for (lon, lat), system in systems.items():
+        if system.is_modern and system.coosys.epoch and not systems[main].coosys.epoch:
+            table.doubt(
+                f"{main[0].column.label} and {main[1].column.label} are taken as the position, and state no "
+                f"epoch. {lon.column.label} and {lat.column.label} are at epoch {system.coosys.epoch}.",
+                _SETTLE,
+            )
+            return
+
+
+def _make_main(
+    table: TableSketch, pair: Pair, system: System, epoch_label: str, companions: dict[str, ColumnSketch]
+) -> None:
     labels = " and ".join(angle.column.label or angle.column.name for angle in pair)
     if system.assumption:
         table.doubt(f"for {labels}, {system.assumption}.", _SETTLE)
@@ -105,7 +117,6 @@ def _make_main(table: TableSketch, pair: Pair, system: System, epoch_label: str)
         table.doubt(f"{labels} are assumed to be the position of each row.", _SETTLE)
     if not all(angle.unit for angle in pair):
         _assume_degrees(table, pair, labels)
-    companions = _companions(table)
     angles = [_in_degrees(table, angle, system) for angle in pair]
     frame, main = system.coosys.frame, angles
     if not system.is_modern or any(value < 0 for value in angles[0].sample):
@@ -185,13 +196,7 @@ def _in_degrees(table: TableSketch, angle: Angle, system: System) -> ColumnSketc
         f"{name}_{system.coosys.equinox or 'deg'}", {c.name.lower() for c in table.columns}
     )
     if unit == "rad":
-        kept = {
-            key: given.keys[key]
-            for key in given.keys.keys() & {"bytes", "format", "field", "nulls", "decimal_mark"}
-        }
-        column.label, column.keys = given.label, dict(sorted(kept.items())) | {"source_unit": "rad"}
-        column.keys |= {"shares_bytes": True} if "bytes" in kept else {}
-        column.sample = given.sample
+        column.label, column.keys, column.sample = given.label, _read_again(given, "rad"), given.sample
     else:
         roles = {
             "sign": "sign",
@@ -200,7 +205,9 @@ def _in_degrees(table: TableSketch, angle: Angle, system: System) -> ColumnSketc
             "s": "seconds",
         }
         column.keys["sexagesimal"] = {
-            role: angle.parts[part] for part, role in roles.items() if part in angle.parts
+            role: _unscaled(table, angle.parts[part], part)
+            for part, role in roles.items()
+            if part in angle.parts
         }
         if unit == "deg" and "m" in angle.parts and "sign" not in angle.parts and not given.is_text:
             # As a number, -00 would lose its sign.
@@ -211,31 +218,23 @@ def _in_degrees(table: TableSketch, angle: Angle, system: System) -> ColumnSketc
     return column
 
 
-def _companions(table: TableSketch) -> dict[str, ColumnSketch]:
-    found: dict[str, ColumnSketch] = {}
-    for role, (labels, ucd, unit) in _COMPANIONS.items():
-        named = [c for c in table.columns if re.fullmatch(labels, c.stem or c.label, re.IGNORECASE)]
-        typed = [
-            c for c in table.columns if re.fullmatch(ucd, c.ucd, re.IGNORECASE) and "ucd" not in c.guessed
-        ]
-        for column in named + typed:
-            if (
-                column.is_number
-                and column.unit
-                and column not in found.values()
-                and _converts(column.unit, unit)
-            ):
-                found[role] = column
-                break
-    return found
+def _read_again(given: ColumnSketch, unit: str) -> dict[str, object]:
+    """The keys of a second column for the same field, converted from `unit`."""
+    kept = sorted(given.keys.keys() & {"bytes", "format", "field", "nulls", "decimal_mark"})
+    keys = {key: given.keys[key] for key in kept} | {"source_unit": unit}
+    return keys | ({"shares_bytes": True} if "bytes" in kept else {})
 
 
-def _converts(unit: str, usual: str) -> bool:
-    try:
-        conversion_factor(unit, usual)
-    except ValueError:
-        return False
-    return True
+def _unscaled(table: TableSketch, given: ColumnSketch, part: str) -> ColumnSketch:
+    """The column itself, or a new one after it if that counts fractions of minutes or seconds."""
+    unit = usual_unit(given, part) if part in PART_UNITS else None
+    if not unit:
+        return given
+    column = ColumnSketch(given.label, _read_again(given, given.unit), f"{given.label} in {unit}", unit)
+    column.name = free_name(f"{given.name}_{unit}", {other.name.lower() for other in table.columns})
+    column.suggest(given.ucd)
+    table.columns.insert(table.columns.index(given) + 1, column)
+    return column
 
 
 def _list_systems(table: TableSketch) -> None:

@@ -15,7 +15,7 @@ LAYOUT_TITLE = re.compile(
 _RULE = re.compile(r"\s*(-{8,}|={8,})\s*")
 _FIELD = re.compile(
     r"\s*(?P<first>\d+)\s*(?:-\s*(?P<last>\d+))?\s+(?P<format>(?i:\d*[AIFEDG]\d+(?:\.\d+)?|\d*X\d*))"
-    r"\s+(?P<unit>\"[^\"]*\"|\S+)\s+(?P<label>\S+)\s*(?P<text>.*)"
+    r"(?:,(?P<gap>\d*)[Xx])?\s+(?P<unit>\"[^\"]*\"|\S+)\s+(?P<label>\S+)\s*(?P<text>.*)"
 )
 _HEADING = re.compile(r"(?i)\s*Bytes?\s+Format")
 _NOTE = re.compile(
@@ -129,7 +129,7 @@ def _credit(lines: list[str], sections: dict[str, list[str]]) -> dict[str, Any]:
     title = _text(sections, "title") or plain_text(" ".join(block[:authors])).rstrip(".")
     bibcode = _BIBCODE.search("\n".join(block))
     year = re.search(r"\b([12]\d{3})\)\s*$", first)
-    keywords = _text(sections, "adc keywords").split(";") + _text(sections, "keywords").split(" - ")
+    keywords = _text(sections, "adc keywords").split(";") + re.split(" - |;", _text(sections, "keywords"))
     keys = {
         "title": title,
         "description": _text(sections, "abstract", "description") or _text(sections, "table"),
@@ -199,7 +199,11 @@ def _layouts(lines: list[str], start: int) -> tuple[list[Layout], dict[str, list
         ):
             first = int(found["first"])
             details = (found["format"].upper(), found["unit"], found["label"], found["text"])
-            layout.fields.append(FieldLine(first, int(found["last"] or first), *details, number))
+            # In F12.8,1X the bytes include those that are skipped, which may hold a separator.
+            gap = 0 if found["gap"] is None else int(found["gap"] or 1)
+            last, width = int(found["last"] or first), re.match(r"[A-Z](\d+)", details[0])
+            last -= gap if width and last - first + 1 == int(width[1]) + gap else 0
+            layout.fields.append(FieldLine(first, last, *details, number))
             in_fields = True
         elif not in_fields or not line or _HEADING.match(line):
             continue

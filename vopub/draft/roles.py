@@ -1,9 +1,11 @@
-"""Find a table's identifier, flags and times, with the help of its first rows."""
+"""Find a table's identifier, flags, motions and times, with the help of its first rows."""
 
 import re
 from contextlib import closing
 
 from vopub.draft.sketch import ColumnSketch, TableSketch
+from vopub.draft.systems import System, stated_system
+from vopub.draft.units import converts
 from vopub.errors import DataError
 from vopub.ingest.reading import file_pieces, is_key
 
@@ -16,6 +18,18 @@ _DAY_COUNT = re.compile(
     r"(?i:(?:modified |heliocentric |barycentric )*julian (?:date|day)))"
 )
 _OFFSET = re.compile(r"(?:JD\w*|Ep|(?i:date|day))\)?\s*-\s*(2[34]\d{5}(?:\.\d+)?)")
+_MODIFIED_OFFSET = re.compile(r"(?:JD\w*|(?i:date|day))\)?\s*-\s*([3-6]\d{4}(?:\.\d+)?)(?!\d)")
+# The labels and UCDs of what shares the main position's frame, and the unit that each must convert to.
+_COMPANIONS = {
+    "parallax": (r"plx|parallax", r"pos\.parallax(\.trig)?(;meta\.main)?", "mas"),
+    "pmra": (r"pm_?ra\*?|pm_?ra_?cosdec?|mu_?ra\*?", r"pos\.pm;pos\.eq\.ra(;meta\.main)?", "mas/yr"),
+    "pmdec": (r"pm_?dec?|mu_?dec?", r"pos\.pm;pos\.eq\.dec(;meta\.main)?", "mas/yr"),
+    "radial_velocity": (r"h?rv|radvel|radial_velocity|vrad|rvel", r"(?!)", "km/s"),
+}
+_WITHOUT_COSINE = re.compile(
+    r"(?i)\b(?:not|no|without|uncorrected|excluding)\b[^.;]{0,40}(?<![a-z])cos"
+    r"|(?<![a-z])cos[^.;]{0,40}\bnot (?:been )?(?:included|applied)|seconds of time"
+)
 
 
 def take_samples(table: TableSketch) -> None:
@@ -77,6 +91,52 @@ def _is_unique(table: TableSketch, column: ColumnSketch) -> bool:
     return is_key(table.reading([column], (column.name,)), table.paths)
 
 
+def find_companions(table: TableSketch, main: System, has_old_position: bool) -> dict[str, ColumnSketch]:
+    """The parallax and motions that belong to the main position, by their keys in "astrometry"."""
+    found: dict[str, ColumnSketch] = {}
+    for role, (labels, ucd, unit) in _COMPANIONS.items():
+        labels = rf"(?:{labels})(?:_?J?2000)?"
+        named = [c for c in table.columns if re.fullmatch(labels, c.stem or c.label, re.IGNORECASE)]
+        typed = [
+            c for c in table.columns if re.fullmatch(ucd, c.ucd, re.IGNORECASE) and "ucd" not in c.guessed
+        ]
+        faults = {
+            column: _motion_fault(column, role, has_old_position) if main.is_modern else ""
+            for column in named + typed
+            if column.is_number and column.unit and column not in found.values()
+        }
+        fitting = (column for column, fault in faults.items() if not fault and converts(column.unit, unit))
+        if column := next(fitting, None):
+            found[role] = column
+        elif column := next((column for column, fault in faults.items() if fault), None):
+            remedy = (
+                f'To have it used, give "astrometry" a {role} in an angular unit, in the frame of ra and dec'
+            )
+            table.doubt(
+                f"it {faults[column]}, so it is not taken as the motion of ra and dec.",
+                remedy + (", with the factor cos(dec)." if role == "pmra" else "."),
+                column,
+            )
+    return found
+
+
+def _motion_fault(column: ColumnSketch, role: str, has_old_position: bool) -> str:
+    """Why a proper motion does not go with a position in ICRS or FK5. Empty if it does."""
+    if not role.startswith("pm"):
+        return ""
+    if converts(column.unit, "s/yr"):
+        return "is in seconds of time"
+    if role == "pmra" and _WITHOUT_COSINE.search(f"{column.description}. {column.note}"):
+        return "seems to lack the factor cos(dec)"
+    year = " J2000" if column.label.endswith("2000") else ""
+    stated = stated_system(column.description + year)
+    if stated and not stated.is_modern and not stated.assumption:
+        return f"is given for {stated.coosys.equinox}"
+    if has_old_position and not (column.coosys or stated or stated_system(column.note)):
+        return "may belong to the table's position at another equinox"
+    return ""
+
+
 def find_times(table: TableSketch) -> None:
     """A count of days gets a time system only if its values agree with the origin that its text gives."""
     for column in table.columns:
@@ -94,7 +154,12 @@ def find_times(table: TableSketch) -> None:
             continue
         words = kind["kind"].upper() if kind else ""
         origin = float(offset[1]) if offset else 2400000.5 if re.search("^[HB]?M|MODIFIED", words) else 0
-        if not column.sample or not all(2_300_000 < origin + value < 2_600_000 for value in column.sample):
+        earliest = 2_300_000
+        if origin == 2400000.5 and not offset:
+            # A small MJD has most likely lost an offset that the text does not give in a known form.
+            reduced = _MODIFIED_OFFSET.search(text)
+            origin, earliest = origin + (float(reduced[1]) if reduced else 0), 2_411_000
+        if not column.sample or not all(earliest < origin + value < 2_490_000 for value in column.sample):
             continue
         scale = re.search(r"(?<![A-Z])(TAI|TT|UTC|TCG|TCB|TDB)(?![A-Z])", text)
         place = (

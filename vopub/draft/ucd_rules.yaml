@@ -58,13 +58,15 @@ bands:
   em.gamma: 'gamma'
 
 # Labels made from another, by the CDS conventions and by common habit. PARENT is that column's UCD.
+# B_T and w_50 only look like that. So if the table has no such column, a description must have the rule's `text`.
 derived:
-  - {label: '[eEs]_(.+)', ucd: stat.error;PARENT}
+  - {label: 'e_(.+)', ucd: stat.error;PARENT}
+  - {label: '[Es]_(.+)', text: 'err|uncert|deviat|sigma|σ|rms|scatter|dispers|upper|confid', ucd: stat.error;PARENT}
   - {label: '(?i)(.+?)_over_error', ucd: stat.snr;PARENT}
   - {label: '(?i)(.+?)[_ .]?(?:err|error|errs|unc|uncertainty)[12]?', ucd: stat.error;PARENT}
   - {label: '(?i)(?:err|error|unc)[_ ](.+)', ucd: stat.error;PARENT}
-  - {label: 'b_(?!v$|V$)(.+)', ucd: PARENT;stat.min}
-  - {label: 'B_(?!v$|V$)(.+)', ucd: PARENT;stat.max}
+  - {label: 'b_(?!v$|V$)(.+)', text: 'low|min|limit|bound|percentile', ucd: PARENT;stat.min}
+  - {label: 'B_(?!v$|V$)(.+)', text: 'upp|high|max|limit|bound|percentile', ucd: PARENT;stat.max}
   - {label: '[lu]_.+', kind: text, ucd: meta.code.error}
   - {label: 'f_.+', kind: text, ucd: meta.code}
   - {label: 'n_.+', kind: text, ucd: meta.note}
@@ -72,7 +74,7 @@ derived:
   - {label: 'r_.+', kind: text, ucd: meta.ref}
   - {label: 'm_.+', kind: text, ucd: meta.code.multip}
   - {label: 'o_.+', ucd: meta.number}
-  - {label: 'w_.+', ucd: stat.weight}
+  - {label: 'w_(.+)', text: 'weight', ucd: stat.weight}
 
 rules:
   # Flags, notes and references
@@ -92,8 +94,9 @@ rules:
   - {kind: text, label: 'file(_?name)?', head: 'file ?name', ucd: meta.id;meta.file}
 
   # Statistics
-  - {head: 'signal[- ]to[- ]noise|s/n|snr', label: 's/n\d?|snr\d?|rplx', symbol: 'SN\d?', ucd: stat.snr}
+  - {head: 'signal([- ]to[- ]|/)noise|s/n|snr', text: '^(\w+ ){0,2}signal to noise|(divided by|over) its (standard )?error', label: 's/n\d?|snr\d?|rplx', symbol: 'SN\d?', ucd: stat.snr}
   - {head: 'correlation|corr', unit: none, ucd: stat.correlation}
+  - {head: 'variance', ucd: stat.variance}
   - {head: 'covariance', ucd: stat.covariance}
   - {head: 'chi-?(2|square[d]?)|χ\^?2', label: 'r?chi2\w*|chisq\w*', ucd: stat.fit.chi2}
   - {head: 'goodness', label: 'gof', ucd: stat.fit.goodness}
@@ -128,20 +131,22 @@ rules:
   - {kind: text, label: 'inst(r|rument)?', head: 'instrument|spectrograph', ucd: meta.id;instr}
   - {kind: text, label: 'el(em(ent)?)?|ion|species', head: 'element|ion|species', ucd: phys.atmol.element}
   - {kind: text, label: '(obs[_. ]?)?date([_. -]?obs)?|time(stamp)?', head: 'date|ut time|years?', ucd: time.epoch}
-  - {kind: any, label: 'id|name|\w+[_ ]?(id|name)|star|source|object|target|hip|hd|hr|sao|tyc[123]?|kic|tic|epic|koi|toi|ngc|ic|ugc|pgc|2mass|gaia\w*', head: 'identifiers?|identifications?|designations?|names?|id|(catalog(ue)?|star|source|object) number', unit: none, unless: 'ra\b|grid|valid|centroid', ucd: meta.id}
+  - {kind: any, label: 'id|name|\w+[_ ]id|\w*(?-i:ID|Id)|(obj|src|source|star|spec|obs|\w*\d)id|\w+name|star|source|object|target|hip|hd|hr|sao|tyc[123]?|kic|tic|epic|koi|toi|ngc|ic|ugc|pgc|2mass|gaia\w*', head: 'identifiers?|identifications?|designations?|names?|id|(catalog(ue)?|star|source|object) number', unit: none, unless: 'ra\b|grid|valid|centroid', ucd: meta.id}
 
   # Astrometry
-  - {label: 'pm_?ra\W?(cosdec?)?|mu_?(ra|alpha)\W?', text: 'proper motion,? (in|along) (right ascension|ra)', unit: motion none, ucd: pos.pm;pos.eq.ra}
-  - {label: 'pm_?dec?|mu_?(dec?|delta)', text: 'proper motion,? (in|along) (declination|dec?)', unit: motion none, ucd: pos.pm;pos.eq.dec}
+  - {label: 'pm_?ra\W?(cosdec?|_?[bj]?\d{4})?|mu_?(ra|alpha)\W?', text: 'proper motion,? (in|along) (right ascension|ra)', unit: motion none, ucd: pos.pm;pos.eq.ra}
+  - {label: 'pm_?dec?(_?[bj]?\d{4})?|mu_?(dec?|delta)', text: 'proper motion,? (in|along) (declination|dec?)', unit: motion none, ucd: pos.pm;pos.eq.dec}
   - {head: 'position angle', symbol: 'PA|pa', unit: degrees none, ucd: pos.posAng}
   - {label: 'pm\w*', text: 'proper motions?', unit: motion, ucd: pos.pm}
   - {head: '(trigonometric|absolute stellar) parallax', unit: small-angle none, ucd: pos.parallax.trig}
   - {label: 'plx|parallax', head: 'parallax', unit: small-angle none, ucd: pos.parallax}
+  - {label: 'sgl(on)?', head: 'super-? ?galactic longitude', unit: degrees none, ucd: pos.supergalactic.lon}
+  - {label: 'sgb|sglat', head: 'super-? ?galactic latitude', unit: degrees none, ucd: pos.supergalactic.lat}
   - {kind: any, label: '_?glon|gal_?l(on)?', head: 'galactic longitude', ucd: pos.galactic.lon}
   - {kind: any, label: '_?glat|gal_?(b|lat)', head: 'galactic latitude', ucd: pos.galactic.lat}
   - {label: 'elon|ecl_?lon', head: 'ecliptic longitude', ucd: pos.ecliptic.lon}
   - {label: 'elat|ecl_?lat', head: 'ecliptic latitude', ucd: pos.ecliptic.lat}
-  - {head: 'offset|separation|angular distance|distance', label: 'sep|rho|_r|angdist', unit: angle, ucd: pos.angDistance}
+  - {head: 'offset|(ascension|declination) difference|separation|angular distance|distance', label: 'sep|rho|_r|angdist', unit: angle, ucd: pos.angDistance}
   - {kind: any, label: '_?ra([hms]|deg|rad|hms|_?icrs|_?[bj]?\d{4})?', head: 'right ascension', unit: degrees hours none, ucd: pos.eq.ra}
   - {kind: any, label: '_?dec?([dms-]|deg|rad|dms|_?icrs|_?[bj]?\d{4})|dec', head: 'declination', unit: angle none, ucd: pos.eq.dec}
   - {label: 'x(pos|pix|_image)?', unit: pixels, ucd: pos.cartesian.x;instr.det}
@@ -178,6 +183,7 @@ rules:
   - {head: 'micro-? ?turbulen\w+', label: 'vt|vturb|vmic(ro)?', unit: speed, ucd: phys.veloc.microTurb}
   - {head: '(tangential|transverse) velocity', unit: speed, ucd: phys.veloc.transverse}
   - {head: 'width|fwhm', unit: speed, ucd: spect.line.width}
+  - {text: 'cartesian|cylindrical', unit: speed, ucd: phys.veloc}
   - {head: '(heliocentric|systemic) (radial )?velocity', label: 'hrv|v_?hel(io)?', unit: speed none, ucd: spect.dopplerVeloc;pos.heliocentric}
   - {head: '(radial|line-of-sight|recession(al)?) velocity', label: 'rv|vrad|vr|cz|radvel', unit: speed none, ucd: spect.dopplerVeloc}
   - {text: 'velocity|speed', unit: speed, ucd: phys.veloc}

@@ -36,6 +36,13 @@ def suggest_ucd(
     for rule in _rules()["derived"]:
         if (found := _pattern(rule["label"], 0).fullmatch(label)) and _is_kind(rule, is_text):
             parent = found[1] if found.groups() else ""
+            if (
+                "text" in rule
+                and description
+                and parent not in (known or {})
+                and not _pattern(rule["text"]).search(description)
+            ):
+                continue
             own = (known or {}).get(parent) or (suggest_ucd(parent, unit, "", False) if parent else "")
             own = own.removesuffix(";meta.main")
             ucd = str(rule["ucd"]).replace("PARENT", own)

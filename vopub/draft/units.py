@@ -2,7 +2,7 @@
 
 import re
 
-from vopub.descriptor.units import false_friend, vounit_spelling
+from vopub.descriptor.units import conversion_factor, false_friend, vounit_spelling
 from vopub.draft.sketch import ColumnSketch
 
 _EVERYDAY = """
@@ -53,6 +53,14 @@ def known_unit(text: str) -> str | None:
     if found is None and "'" not in spelt:
         found = vounit_spelling(re.sub(r"\^|\*\*", "", spelt).replace("e-/", "electron/"))
     return None if found and false_friend(found) else found
+
+
+def converts(unit: str, usual: str) -> bool:
+    try:
+        conversion_factor(unit, usual)
+    except ValueError:
+        return False
+    return True
 
 
 def spell_unit(column: ColumnSketch) -> None:
