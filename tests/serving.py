@@ -11,7 +11,7 @@ import requests
 from astropy.io import votable
 from lxml import etree
 
-from vopub.service.app import Service
+from vopub.service.app import Service, create_app
 from vopub.service.server import serving_in_thread
 from vopub.site.settings import Limits, Settings
 
@@ -28,6 +28,14 @@ def served(site, url=None, **limits):
     """Yield the TAP URL of a site. `url` is its public address."""
     with serving_in_thread(Service(Path(site), Settings(url=url, limits=Limits(**limits)))) as base:
         yield f"{base}/tap"
+
+
+@contextmanager
+def serving_site(site, settings):
+    """Yield the base URL of a site, with this text as its settings."""
+    (site / "vopub.yaml").write_text(settings)
+    with serving_in_thread(create_app(site)) as base:
+        yield base
 
 
 def sync(url, **parameters):

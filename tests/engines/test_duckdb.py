@@ -18,7 +18,7 @@ import pytest
 
 from vopub.descriptor.fields import Field, PublishedTable
 from vopub.descriptor.model import Descriptor
-from vopub.descriptor.publish import TableStatistics
+from vopub.descriptor.statistics import TableStatistics
 from vopub.engines.duckdb.engine import DuckDBEngine
 from vopub.engines.duckdb.snapshot import DuckDBSnapshot
 from vopub.engines.manifest import Manifest

@@ -54,6 +54,18 @@ def check(site: Path, source: str, data: Path | None, strict: bool) -> None:
     say(f"{report.name}: no errors in the {scope}, {counted(len(report.notices), 'notice')}.")
 
 
+def check_registry(site: Path, source: str | None) -> None:
+    from vopub.site.registration import registration_gaps
+
+    gaps = registration_gaps(Store(site), source)
+    for gap in gaps:
+        say(str(gap))
+    if gaps:
+        tell(f"{counted(len(gaps), 'thing')} to do before registration.")
+        raise typer.Exit(1)
+    say("Nothing is lacking for registration.")
+
+
 def import_(
     site: Path,
     source: str,
@@ -164,7 +176,10 @@ def query(
 def export(site: Path, source: str, folder: Path, format_name: str) -> None:
     from vopub.site.exporting import export_resource
 
-    done = export_resource(Store(site).engine, source, folder, format_name)
+    store = Store(site)
+    done = export_resource(store, source, folder, format_name)
+    if store.settings.publisher and not store.settings.url:
+        tell('Notice: the site has no "url", so the addresses in record.xml work only on this machine.')
     if not done.has_rows:
         tell(f"Notice: {done.name} is not imported into {site}, so its tables have no rows.")
     for file in done.files:
@@ -211,6 +226,7 @@ def serve(
 
     def announce(url: str) -> None:
         say(f"Serving TAP at {url}/tap")
+        say(f"Pages for a browser: {url}/")
         on_ready(url)
         tell("Press Ctrl-C to stop.")
 

@@ -127,15 +127,23 @@ def init(
 
 @app.command()
 def check(
-    source: SourceArgument,
+    source: Annotated[str | None, Argument(metavar="SOURCE", help=_SOURCE_HELP)] = None,
     data: DataOption = None,
     strict: StrictOption = False,
+    registry: Annotated[
+        bool, Option("--registry", help="List what SOURCE, or the whole site, lacks for registration.")
+    ] = False,
     site: SiteOption = DEFAULT_SITE,
 ) -> None:
     """Check a descriptor and its data, and write nothing."""
+    if source is None and (data or not registry):
+        raise typer.BadParameter("name a SOURCE, or check the whole site with --registry alone.")
     from vopub.cli import actions
 
-    actions.check(site, source, data, strict)
+    if source is not None and (data or strict or not registry):
+        actions.check(site, source, data, strict)
+    if registry:
+        actions.check_registry(site, source)
 
 
 @app.command("import")
@@ -221,8 +229,8 @@ def export(
 ) -> None:
     """Write a resource's tables and metadata as files.
 
-    The metadata is in tap_schema.sql (for PostgreSQL), tap_schema.vot and tableset.xml. A resource that
-    is not imported is written with no rows.
+    The metadata is in tap_schema.sql (for PostgreSQL), tap_schema.vot, tableset.xml and, if the site has a
+    publisher, record.xml. A resource that is not imported is written with no rows.
     """
     if format.lower() != FIXED_WIDTH:
         _format(format)
@@ -261,7 +269,7 @@ def serve(
     workers: Annotated[int, Option("--workers", metavar="N", min=1, help="The number of processes.")] = 1,
     site: SiteOption = DEFAULT_SITE,
 ) -> None:
-    """Serve the site over TAP and cone search until interrupted."""
+    """Serve TAP, cone search, the registry and the pages until interrupted."""
     if data and not sources:
         raise typer.BadParameter("--data needs a SOURCE to import.")
     if name is not None and len(sources or ()) != 1:

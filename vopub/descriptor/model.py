@@ -390,6 +390,8 @@ class Descriptor(Part):
     """The ADS bibcode of the publication to cite."""
     doi: str | None = None
     """The DOI of the publication to cite, such as `10.1051/0004-6361:20078357`."""
+    licence: str | None = Field(default=None, pattern=r"^[A-Za-z0-9.+-]+$")
+    """The SPDX identifier of the data's licence, such as `CC-BY-4.0`."""
     reference_url: str | None = None
     """A web page that documents the catalogue."""
     download_url: str | None = None

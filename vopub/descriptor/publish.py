@@ -1,21 +1,11 @@
 """Derive the published columns and tables from a descriptor and from what an import found."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 
 from vopub.descriptor.fields import CooSys, Datatype, Field, Link, PublishedSchema, PublishedTable, TimeSys
 from vopub.descriptor.model import Column, Descriptor, Table
+from vopub.descriptor.statistics import TableStatistics
 from vopub.descriptor.variants import for_header, variants
-
-
-@dataclass(frozen=True)
-class TableStatistics:
-    """What only the data can tell. `non_ascii` names the text columns that need unicodeChar."""
-
-    rows: int
-    non_ascii: frozenset[str] = frozenset()
-    nulls: Mapping[str, int] = field(default_factory=dict)
-    header: Mapping[str, str] = field(default_factory=dict)
 
 
 def published_schema(

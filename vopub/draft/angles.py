@@ -205,7 +205,9 @@ def _named(column: ColumnSketch, family: str, names: str, is_described: bool) ->
     has_extra = bool(_extra(found).strip(" _."))
     if family != "EQUATORIAL":
         # On their own, l and b may be anything, and B is a magnitude.
-        is_bare = label.islower() and column.unit in ("deg", "") and not column.description
+        is_bare = (
+            label.islower() and column.is_number and column.unit in ("deg", "") and not column.description
+        )
         return None if has_extra or (len(label) == 1 and not is_bare) else found
     # Alpha and delta are also slopes, abundances and differences.
     is_doubtful = not is_described and re.match("(?i)alpha|delta|α|δ|de(?!c)", label)

@@ -14,8 +14,8 @@ from vopub.ingest.values import INFINITY, grouped_pattern
 
 _NULLS = r"^(?i:na|n/a|#n/a|nan|-nan|null|none|nil|missing|nodata|\\N|\?|\.+|-+|–|—|<na>|nat)$"
 _INTEGER = r"^([+]?0|[+−-]?[1-9][0-9]{0,18})$"
-# Digits that a number would lose: leading zeros, the sign of -0, and more than a double holds.
-_IDENTIFIER = r"^([+−-]?0[0-9]+|[−-]0|[+−-]?[0-9]{16,})$"
+# Digits that a number would lose: leading zeros, and more than a double holds.
+_IDENTIFIER = r"^([+−-]?0[0-9]+|[+−-]?[0-9]{16,})$"
 _REAL = r"^([+−-]?([0-9]+[MARK]?[0-9]*|[MARK][0-9]+)([eEdD][+-]?[0-9]+)?|" + INFINITY + ")$"
 _POINT_REAL, _COMMA_REAL = (_REAL.replace("MARK", mark) for mark in ".,")
 

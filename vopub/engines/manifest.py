@@ -9,7 +9,8 @@ from typing import Self
 
 from vopub.descriptor.fields import PublishedSchema
 from vopub.descriptor.model import Descriptor, HeaderField
-from vopub.descriptor.publish import TableStatistics, published_schema
+from vopub.descriptor.publish import published_schema
+from vopub.descriptor.statistics import TableStatistics
 from vopub.errors import SiteError
 
 STORE_FORMAT = 1
@@ -40,15 +41,6 @@ class Manifest:
         return [(field, values[field.name]) for field in header.fields] if header else []
 
     def to_json(self) -> str:
-        statistics = {
-            name: {
-                "rows": found.rows,
-                "non_ascii": sorted(found.non_ascii),
-                "nulls": dict(found.nulls),
-                "header": dict(found.header),
-            }
-            for name, found in self.statistics.items()
-        }
         content = {
             "store_format": STORE_FORMAT,
             "imported": self.imported.isoformat(),
@@ -56,7 +48,7 @@ class Manifest:
             "drafted": self.drafted,
             "sources": self.sources,
             "descriptor": self.descriptor.model_dump(exclude_defaults=True),
-            "statistics": statistics,
+            "statistics": {name: found.to_plain() for name, found in self.statistics.items()},
         }
         return json.dumps(content)
 
@@ -73,10 +65,7 @@ class Manifest:
                     remedy="Upgrade vopub.",
                 )
             statistics = {
-                name: TableStatistics(
-                    found["rows"], frozenset(found["non_ascii"]), found["nulls"], found["header"]
-                )
-                for name, found in content["statistics"].items()
+                name: TableStatistics.from_plain(found) for name, found in content["statistics"].items()
             }
             descriptor = Descriptor.model_validate(content["descriptor"])
             return cls(

@@ -1,5 +1,6 @@
 """CSV by RFC 4180, in UTF-8 with a header row. Arrow's own writer has no arrays, and quotes all text."""
 
+import codecs
 from collections.abc import Iterator
 
 import pyarrow as pa
@@ -9,6 +10,7 @@ from vopub.formats.cells import any_match, column_text, joined, text_buffers
 from vopub.formats.stream import TableStream
 
 _SPECIAL = '[",\r\n]'
+_FORMULA = r'(^|[;\r\n])([\s"]*[-=+@＝＋－＠])'
 
 
 def write_csv(stream: TableStream) -> Iterator[bytes]:
@@ -23,6 +25,24 @@ def write_csv(stream: TableStream) -> Iterator[bytes]:
                 for field, cells in columns
             ]
         )
+
+
+def write_for_spreadsheets(stream: TableStream) -> Iterator[bytes]:
+    """With a byte-order mark, and an apostrophe before each text that a spreadsheet runs as a formula."""
+    names = _guarded(pa.array([field.name for field in stream.fields], pa.string()))
+    yield codecs.BOM_UTF8 + _lines([names.slice(index, 1) for index in range(len(names))])
+    for batch in stream:
+        texts = (
+            (f, column_text(f, cells, "NaN")) for f, cells in zip(stream.fields, batch.columns, strict=True)
+        )
+        yield _lines(
+            [_guarded(cells) if field.is_text or field.is_array else cells for field, cells in texts]
+        )
+
+
+def _guarded(texts: pa.Array) -> pa.Array:
+    # Where semicolons separate fields, a cell may also start after one, or after a line break.
+    return _quoted(pc.replace_substring_regex(texts, _FORMULA, r"\1'\2"))
 
 
 def _quoted(texts: pa.Array) -> pa.Array:

@@ -1,7 +1,7 @@
 """Read a table's file as checked Arrow batches, in bounded memory."""
 
 import os
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, suppress
@@ -13,10 +13,10 @@ import numpy as np
 import pyarrow as pa
 
 from vopub.descriptor.model import Table
-from vopub.descriptor.publish import TableStatistics
+from vopub.descriptor.statistics import TableStatistics
 from vopub.errors import DataError, Problem
 from vopub.ingest.checks import checked
-from vopub.ingest.chunks import Chunk, Piece, Tally, as_notice, counted, text_bytes
+from vopub.ingest.chunks import Chunk, Piece, Tally, as_notice, counted
 from vopub.ingest.computed import Evaluator, with_computed
 from vopub.ingest.encodings import read_text_blocks
 from vopub.ingest.files import Progress
@@ -26,6 +26,7 @@ from vopub.ingest.keys import KeyRegister, Prints, fingerprints
 from vopub.ingest.lines import Lines, split_lines
 from vopub.ingest.rejections import Rejection, sifted, without_repeats
 from vopub.ingest.runs import joined_runs
+from vopub.ingest.summary import Summary
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -94,11 +95,9 @@ class TableReader:
     def batches(self) -> Iterator[pa.RecordBatch]:
         """The rows in the file's order. Raises DataError; for a repeated key, after the last batch."""
         table = self.table
-        keys, rows = KeyRegister(table.key), 0
+        keys, summary = KeyRegister(table.key), Summary(table)
         totals: dict[tuple[str, str], Tally] = {}
         published = [column.name for column in table.columns if column.publish]
-        nulls: Counter[str] = Counter(dict.fromkeys(published, 0))
-        non_ascii: set[str] = set()
         repeats = self._repeats() if self._reject and table.key else None
         with closing(self._chunks(self._progress, self._reject)) as read:
             chunks: Iterator[Chunk] = read
@@ -109,17 +108,13 @@ class TableReader:
                 batch = chunk.batch.select(published)
                 if not batch.num_rows:
                     continue
-                rows += batch.num_rows
+                summary.add(batch)
                 if table.key and repeats is None:
                     keys.add(fingerprints(batch, table.key))
-                for name, values in zip(batch.schema.names, batch.columns, strict=True):
-                    nulls[name] += values.null_count
-                    if values.type == pa.string() and _has_non_ascii(values):
-                        non_ascii.add(name)
                 yield batch
         keys.require_unique(lambda: self._chunks(None, None))
         self.notices = [*map(as_notice, totals.values()), *self._count_notices(self._records)]
-        self.statistics = TableStatistics(rows, frozenset(non_ascii), dict(nulls), self._header)
+        self.statistics = summary.statistics(self._header)
 
     def _repeats(self) -> Prints:
         keys = KeyRegister(self.table.key)
@@ -186,10 +181,3 @@ def in_threads(
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()
-
-
-def _has_non_ascii(texts: pa.Array) -> bool:
-    # The bytes alone are quicker to search, but they include those of null markers.
-    if text_bytes(texts)[0].max(initial=0) < 128:
-        return False
-    return bool(text_bytes(texts.drop_null())[0].max(initial=0) >= 128)

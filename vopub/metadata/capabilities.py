@@ -1,7 +1,7 @@
 """The capabilities of a TAP service (VOSI 1.1 section 3.1, TAPRegExt 1.0)."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from lxml import etree
@@ -25,13 +25,6 @@ TAPREGEXT = "ivo://ivoa.net/std/TAPRegExt"
 # They take a feature that is newer than they are for an error, unless it is in lower case.
 NEWER_FEATURES = ("features-adql-conditional",)
 
-_VOSI_ENDPOINTS = {
-    "capabilities": "capabilities",
-    "availability": "availability",
-    "tables": "tables",
-    "tables-1.1": "tables",
-}
-
 
 @dataclass(frozen=True)
 class DeclaredFormat:
@@ -53,23 +46,35 @@ class TapService:
     retention_seconds: int
 
 
+def capabilities_root(namespaces: Mapping[str, str] = NAMESPACES) -> etree._Element:
+    return etree.Element(f"{{{NAMESPACES['vosi']}}}capabilities", nsmap={**NAMESPACES, **namespaces})
+
+
 def capabilities_document(service: TapService) -> bytes:
-    root = etree.Element(f"{{{NAMESPACES['vosi']}}}capabilities", nsmap=NAMESPACES)
+    root = capabilities_root()
+    add_capabilities(root, service)
+    return etree.tostring(root, xml_declaration=True, encoding="UTF-8", pretty_print=True)
+
+
+def add_vosi(parent: etree._Element, url: str, keys: Iterable[str]) -> None:
+    for key in keys:
+        capability = etree.SubElement(parent, "capability", standardID=f"ivo://ivoa.net/std/VOSI#{key}")
+        add_interface(capability, f"{url}/{key.partition('-')[0]}", use="full")
+
+
+def add_capabilities(root: etree._Element, service: TapService) -> None:
     _add_tap(root, service)
-    for key, endpoint in _VOSI_ENDPOINTS.items():
-        capability = etree.SubElement(root, "capability", standardID=f"ivo://ivoa.net/std/VOSI#{key}")
-        _add_interface(capability, f"{service.url}/{endpoint}", use="full")
+    add_vosi(root, service.url, ("capabilities", "availability", "tables", "tables-1.1"))
     examples = etree.SubElement(root, "capability", standardID="ivo://ivoa.net/std/DALI#examples")
     interface = etree.SubElement(examples, "interface", {XSI_TYPE: "vr:WebBrowser"})
     etree.SubElement(interface, "accessURL", use="full").text = f"{service.url}/examples"
-    return etree.tostring(root, xml_declaration=True, encoding="UTF-8", pretty_print=True)
 
 
 def _add_tap(parent: etree._Element, service: TapService) -> None:
     capability = etree.SubElement(
         parent, "capability", {"standardID": "ivo://ivoa.net/std/TAP", XSI_TYPE: "tr:TableAccess"}
     )
-    _add_interface(capability, service.url, use="base").set("version", "1.1")
+    add_interface(capability, service.url, use="base").set("version", "1.1")
     _add_language(capability)
     for output in service.formats:
         _add_format(capability, output)
@@ -87,7 +92,7 @@ def _add_limit(capability: etree._Element, tag: str, default: int, hard: int, **
     etree.SubElement(limit, "hard", unit).text = str(hard)
 
 
-def _add_interface(capability: etree._Element, url: str, *, use: str) -> etree._Element:
+def add_interface(capability: etree._Element, url: str, *, use: str) -> etree._Element:
     interface = etree.SubElement(capability, "interface", {XSI_TYPE: "vs:ParamHTTP", "role": "std"})
     etree.SubElement(interface, "accessURL", use=use).text = url
     return interface

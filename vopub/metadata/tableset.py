@@ -20,7 +20,7 @@ def tableset_document(
     schemas: Sequence[PublishedSchema], *, include_tap_schema: bool = True, with_columns: bool = True
 ) -> bytes:
     listed = with_tap_schema(schemas) if include_tap_schema else with_published_links(schemas)
-    return _document("tableset", [_schema(schema, with_columns) for schema in listed])
+    return _document("tableset", [schema_element(schema, with_columns) for schema in listed])
 
 
 def table_document(table: PublishedTable) -> bytes:
@@ -34,7 +34,7 @@ def _document(tag: str, children: list[Element], **attributes: str) -> bytes:
     return etree.tostring(root, xml_declaration=True, encoding="UTF-8", pretty_print=True)
 
 
-def _schema(schema: PublishedSchema, with_columns: bool) -> Element:
+def schema_element(schema: PublishedSchema, with_columns: bool) -> Element:
     node = element("schema")
     description = schema.description or schema.title
     add_texts(node, name=as_typed(schema.name), title=schema.title, description=description)

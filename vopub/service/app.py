@@ -15,9 +15,10 @@ from starlette.middleware.cors import CORSMiddleware
 from starlette.routing import Route
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from vopub.service import scs, tap, uws, vosi
+from vopub.service import oai, scs, tap, uws, vosi
 from vopub.service.compression import Compression
 from vopub.service.context import Context
+from vopub.service.pages import browsing, querying
 from vopub.service.replies import exception_handlers
 from vopub.service.request_log import RequestLog
 from vopub.site.publication import GuestTable
@@ -37,6 +38,18 @@ _ROUTES: list[tuple[str, str, Callable[..., Any]]] = [
     ("GET", "/tap/availability", vosi.availability),
     ("GET", "/tap/examples", tap.examples),
     ("GET POST", "/scs/{name}", scs.search),
+    ("GET POST", "/oai", oai.harvest),
+    ("GET", "/oai/capabilities", oai.capabilities),
+    ("GET", "/oai/availability", vosi.availability),
+    ("GET", "/", browsing.front),
+    ("GET", "/tap", browsing.front),
+    ("GET", "/catalogues/{name}", browsing.catalogue),
+    ("GET", "/tables/{name}", browsing.table),
+    ("GET", "/maps/{name}.png", browsing.sky_map),
+    ("GET", "/static/{name}", browsing.static_file),
+    ("GET", "/query", querying.query_page),
+    ("GET", "/cone/{name}", querying.cone),
+    ("GET", "/download", querying.download),
 ]
 
 
@@ -78,5 +91,7 @@ class Service:
         if scope["type"] == "http":
             self.context.start()
             # Clients join URLs carelessly, and a redirect would lose a POST and the public address.
-            scope = {**scope, "path": re.sub("/+", "/", scope["path"]).rstrip("/") or "/"}
+            path = re.sub("/+", "/", scope["path"]).rstrip("/")
+            path += "/" * (path == scope.get("root_path", ""))
+            scope = {**scope, "path": path or "/", "vopub.given_path": scope["path"]}
         await self._app(scope, receive, send)

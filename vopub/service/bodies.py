@@ -41,6 +41,20 @@ async def read_parameters(request: Request, limits: Limits, on_large: Callable[[
     return Parameters.of_request(given)
 
 
+async def read_pairs(request: Request, limits: Limits) -> list[tuple[str, str]]:
+    """For a protocol in which case, order and empty values count. What is not UTF-8 is replaced."""
+
+    def refuse() -> None:
+        raise HTTPException(413, "The request is too large for this endpoint.")
+
+    encoded = [request.scope["query_string"]]
+    if request.method == "POST":
+        async with aclosing(_bounded_body(request, limits, refuse)) as body:
+            encoded.append(b"".join([chunk async for chunk in body]))
+    parts = b"&".join(filter(None, encoded)).split(b"&", _MOST_PARAMETERS)[:_MOST_PARAMETERS]
+    return parse_qsl(b"&".join(parts).decode(errors="replace"), keep_blank_values=True)
+
+
 async def _bounded_body(
     request: Request, limits: Limits, on_large: Callable[[], None]
 ) -> AsyncGenerator[bytes, None]:

@@ -12,8 +12,10 @@ from vopub.service.admission import Admission
 from vopub.service.execution import Executor
 from vopub.service.jobs.runner import JobRunner
 from vopub.service.jobs.store import JobStore
+from vopub.service.pages.templates import Templates
 from vopub.service.workspace import Workspace
 from vopub.site.publication import GuestTable
+from vopub.site.registry import Registry
 from vopub.site.settings import Settings
 from vopub.site.store import Store
 
@@ -25,8 +27,11 @@ class Context:
         self.settings = settings
         self.limits = limits = settings.limits
         self.workspace = Workspace(site)
-        self.store = Store(site, Budget(limits.memory_mb, limits.spill_mb, self.workspace.folder), guests)
+        budget = Budget(limits.memory_mb, limits.spill_mb, self.workspace.folder)
+        self.store = Store(site, budget, guests, settings)
         self.store.current()
+        self.registry = Registry(self.store, settings)
+        self.templates = Templates(site)
         self.executor = Executor(self.store, settings, self.workspace.folder)
         self.admission = Admission(limits)
         self.query_threads = ThreadPoolExecutor(limits.running_queries, thread_name_prefix="query")

@@ -78,6 +78,10 @@ def _error_reply(
     request: Request, status: int, message: str, headers: Mapping[str, str] | None = None
 ) -> Response:
     request.scope["vopub.error"] = message
+    if page := request.scope.get("vopub.error_page"):
+        reply: Response = page(status, message)
+        reply.headers.update(headers or {})
+        return reply
     document = error_document(message)
     if request.scope.get("vopub.protocol") != "scs":
         return Response(document, status, headers, media_type=VOTABLE)

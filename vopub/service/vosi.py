@@ -9,15 +9,14 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from vopub.errors import VopubError
-from vopub.formats.catalog import FORMATS
 from vopub.metadata.availability import availability_document
-from vopub.metadata.capabilities import DeclaredFormat, TapService, capabilities_document
+from vopub.metadata.capabilities import capabilities_document
 from vopub.metadata.tableset import table_document, tableset_document
 from vopub.service.bodies import url_parameters
 from vopub.service.context import Context
 from vopub.service.replies import SITE_FAULT, NotFound, logger
+from vopub.site.capabilities import tap_service
 from vopub.site.publication import Publication
-from vopub.site.settings import MB, Limits
 
 
 def tables(context: Context, request: Request) -> Response:
@@ -37,21 +36,6 @@ def table(context: Context, request: Request) -> Response:
 def capabilities(context: Context, request: Request) -> Response:
     service = tap_service(f"{context.url(request)}/tap", context.limits)
     return _metadata_reply(capabilities_document(service), context.store.current())
-
-
-def tap_service(url: str, limits: Limits) -> TapService:
-    return TapService(
-        url=url,
-        formats=[
-            DeclaredFormat(output.media_type, (output.name, *output.aliases), output.ivo_id)
-            for output in FORMATS
-        ],
-        default_rows=limits.default_rows,
-        max_rows=limits.max_rows,
-        upload_bytes=limits.upload_mb * MB,
-        job_seconds=limits.async_seconds,
-        retention_seconds=limits.retention_seconds,
-    )
 
 
 def availability(context: Context, request: Request) -> Response:

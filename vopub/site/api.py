@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from vopub.errors import DataError
+from vopub.errors import DataError, Problem
 from vopub.formats.astropy_table import to_astropy
 from vopub.site.exporting import export_resource
 from vopub.site.importing import check_resource, import_resource
@@ -81,7 +81,7 @@ class Site:
 
     def export(self, source: PathLike, folder: PathLike, *, format: str = "votable") -> builtins.list[Path]:
         """Write a resource's tables (empty if it is not imported) and metadata, and return the files."""
-        return export_resource(self._store.engine, source, Path(folder), format).files
+        return export_resource(self._store, source, Path(folder), format).files
 
     def test(self, source: PathLike, *, url: str | None = None) -> ExampleReport:
         """Run a resource's examples on this site, or on the TAP service at `url`.
@@ -91,6 +91,12 @@ class Site:
         from vopub.site.examples import run_examples
 
         return run_examples(resolve_source(source, self._store.engine).descriptor, self._store, url)
+
+    def check_registry(self, source: PathLike | None = None) -> builtins.list[Problem]:
+        """What the site's settings, and one resource or all imported ones, still lack for registration."""
+        from vopub.site.registration import registration_gaps
+
+        return registration_gaps(self._store, source)
 
     def list(self) -> builtins.list[Resource]:
         """The imported resources, by name."""

@@ -22,7 +22,9 @@ from vopub.metadata.tap_schema import tap_schema_rows
 from vopub.site.output_file import write_file
 from vopub.site.provenance import provenance
 from vopub.site.records import fixed_width_records, require_restorable
+from vopub.site.registry import record_document
 from vopub.site.sources import resolve_source
+from vopub.site.store import Store
 
 
 @dataclass(frozen=True)
@@ -34,12 +36,16 @@ class Export:
     has_rows: bool
 
 
-def export_resource(engine: Engine, source: str | os.PathLike[str], folder: Path, format_name: str) -> Export:
+def export_resource(store: Store, source: str | os.PathLike[str], folder: Path, format_name: str) -> Export:
     output = None if format_name.lower() == FIXED_WIDTH else format_named(format_name)
+    engine, settings = store.engine, store.settings
     snapshot = engine.snapshot()
     manifest, is_imported = _manifest(engine, snapshot, source)
     schema = manifest.schema if is_imported else published_schema(manifest.descriptor)
     metadata = _metadata_files(schema)
+    if settings.publisher:
+        others = [other.schema for other in snapshot.manifests if other is not manifest]
+        metadata["record.xml"] = record_document(store.path, settings, manifest, [schema, *others])
     if output:
         names = [table.name + output.suffixes[0] for table in schema.tables]
         names = [f"{schema.name}.{name}" if name.lower() in metadata else name for name in names]

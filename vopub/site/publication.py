@@ -29,6 +29,7 @@ class Publication:
     def __init__(self, snapshot: Snapshot, guests: Sequence[GuestTable] = ()) -> None:
         self._snapshot = snapshot
         self.modified = snapshot.modified
+        self.manifests = tuple(snapshot.manifests)
         self.descriptors = tuple(manifest.descriptor for manifest in snapshot.manifests)
         self.resources = tuple(manifest.schema for manifest in snapshot.manifests)
         for table, _ in guests:

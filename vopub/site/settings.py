@@ -61,6 +61,8 @@ class Limits(Part):
     """The disk for the results and uploads of all jobs."""
     retention_seconds: Seconds = 7 * 86_400
     """How long a job and its result are kept after it was created."""
+    harvest_records: Annotated[int, Field(ge=1, le=100_000)] = 20
+    """The records on one page of an OAI-PMH list."""
     log_days: Annotated[int, Field(ge=0, le=36_500)] = 30
     """How many days of the request log are kept. With 0, none is written."""
 
@@ -73,6 +75,17 @@ class Limits(Part):
         return f"the limit {name} = {getattr(self, name)}"
 
 
+class Publisher(Part):
+    """Who answers for the site, as registries show it."""
+
+    name: str
+    """The institute or group."""
+    authority: str
+    """What its IVOA identifiers start with, such as `example.org` for `ivo://example.org/...`."""
+    email: str
+    """Where to write about the service."""
+
+
 class Settings(Part):
     """The settings of a site."""
 
@@ -80,6 +93,8 @@ class Settings(Part):
     """The version of this file's format."""
     url: str | None = None
     """The public address, such as `https://vo.example.org/x`. It changes links, and not what is answered."""
+    publisher: Publisher | None = None
+    """Who answers for the site. With it, the site has registry records."""
     limits: Limits = Field(default_factory=Limits)
     """What clients may ask of the service."""
 
@@ -105,3 +120,11 @@ def _check(settings: Settings) -> Iterator[Finding]:
     if settings.url and not re.fullmatch(r"https?://[\w.:\[\]-]+(/[\w.~%+/-]*)?", settings.url, re.ASCII):
         remedy = "Write it as https://host/path, in ASCII, with no user name, ? or #."
         yield Finding(("url",), f'"{settings.url}" is not an http or https address.', remedy)
+    if publisher := settings.publisher:
+        # IVOA Identifiers 2.0 section 2.3.2.
+        if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9._~-]{2,}", publisher.authority):
+            remedy = "Use three or more letters, digits, dots and hyphens, with no ivo:// and no slash."
+            yield Finding(("publisher", "authority"), f'"{publisher.authority}" is no authority.', remedy)
+        if not re.fullmatch(r"[^\s@]+@[^\s@.]+(\.[^\s@.]+)+", publisher.email):
+            remedy = "Write it as name@host.org."
+            yield Finding(("publisher", "email"), f'"{publisher.email}" is no email address.', remedy)

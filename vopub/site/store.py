@@ -9,14 +9,23 @@ from vopub.engines.duckdb.engine import DuckDBEngine
 from vopub.engines.interface import Budget, Engine
 from vopub.errors import SiteError
 from vopub.names import nearest
+from vopub.site.datestamps import changing_stamps, restamped
 from vopub.site.publication import GuestTable, Publication
 from vopub.site.reports import Resource
+from vopub.site.settings import Settings, load_settings
 
 
 class Store:
     """Any number of threads may share one, and any number of processes may each have their own."""
 
-    def __init__(self, path: Path, budget: Budget | None = None, guests: Sequence[GuestTable] = ()) -> None:
+    def __init__(
+        self,
+        path: Path,
+        budget: Budget | None = None,
+        guests: Sequence[GuestTable] = (),
+        settings: Settings | None = None,
+    ) -> None:
+        self._settings = settings
         self._budget = budget
         self._guests = guests
         self.path = path.absolute()
@@ -24,6 +33,11 @@ class Store:
         self.engine: Engine = DuckDBEngine(self.path / "store")
         self._latest: tuple[Hashable, Publication] | None = None
         self._opening = threading.Lock()
+
+    @property
+    def settings(self) -> Settings:
+        """Those that were given, or else the site's file as it is now."""
+        return self._settings or load_settings(self.path)
 
     def current(self) -> Publication:
         """What is published now. Whoever holds an earlier publication can go on using it."""
@@ -64,5 +78,11 @@ class Store:
 
     def remove(self, name: str) -> None:
         self.require(name)
-        self.engine.remove(name)
+        if publisher := self.settings.publisher:
+            with changing_stamps(self.path) as stamps:
+                self.engine.remove(name)
+                identifier = f"ivo://{publisher.authority}/{name}".lower()
+                stamps[identifier] = restamped(stamps.get(identifier), "")
+        else:
+            self.engine.remove(name)
         (self.rejects / f"{name.lower()}.csv").unlink(missing_ok=True)

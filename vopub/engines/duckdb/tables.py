@@ -86,4 +86,5 @@ class _Source:
             batch.column(names.index(name)).cast(pa.float64()).to_numpy(zero_copy_only=False)
             for name in position
         )
-        return pa.array(cells(lon, lat))
+        found = cells(lon, lat)
+        return pa.array(found, mask=found < 0)

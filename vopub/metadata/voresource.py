@@ -1,0 +1,212 @@
+"""Registry records (VOResource 1.2, VODataService 1.2, Registry Interfaces 1.1), in the schemas' order.
+
+A record comes without dates, so that two can be compared. `stamped` adds them.
+"""
+
+import copy
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from lxml import etree
+
+from vopub.descriptor.fields import PublishedSchema, PublishedTable
+from vopub.descriptor.model import Descriptor
+from vopub.descriptor.statistics import SKY_ORDER, TableStatistics
+from vopub.markup import Element, add_texts, element
+from vopub.metadata import capabilities
+from vopub.metadata.capabilities import XSI_TYPE, TapService, add_interface
+from vopub.metadata.tableset import schema_element
+from vopub.sky.moc import ascii_moc
+
+REGISTRY_INTERFACE = "http://www.ivoa.net/xml/RegistryInterface/v1.0"
+NAMESPACES = {
+    "ri": REGISTRY_INTERFACE,
+    "vg": "http://www.ivoa.net/xml/VORegistry/v1.0",
+    "cs": "http://www.ivoa.net/xml/ConeSearch/v1.0",
+    **{prefix: uri for prefix, uri in capabilities.NAMESPACES.items() if prefix != "vosi"},
+}
+SCHEMA_LOCATION = f"{{{NAMESPACES['xsi']}}}schemaLocation"
+# The IVOA serves each schema at the address of its namespace.
+_LOCATIONS = " ".join(f"{uri} {uri}" for prefix, uri in NAMESPACES.items() if prefix != "xsi")
+WAVEBANDS = (
+    "Photon",
+    "Radio",
+    "Millimeter",
+    "Infrared",
+    "Optical",
+    "UV",
+    "EUV",
+    "X-ray",
+    "Gamma-ray",
+    "Neutrino",
+)
+_TEST_RADIUS_DEG = 0.01
+
+
+@dataclass(frozen=True)
+class Publishing:
+    """Who publishes, and where. `url` is the site's address, with no closing slash."""
+
+    name: str
+    authority: str
+    email: str
+    url: str
+    tap: TapService
+
+    def identifier(self, key: str) -> str:
+        return f"ivo://{self.authority}/{key.lower()}".rstrip("/")
+
+    # A resource's name has no slash, so it cannot clash with these.
+    @property
+    def tap_identifier(self) -> str:
+        return self.identifier("service/tap")
+
+    @property
+    def registry_identifier(self) -> str:
+        return self.identifier("service/registry")
+
+    @property
+    def tap_title(self) -> str:
+        return f"{self.name} TAP service"
+
+    @property
+    def registry_title(self) -> str:
+        return f"{self.name} publishing registry"
+
+
+def catalogue_record(
+    site: Publishing,
+    descriptor: Descriptor,
+    schema: PublishedSchema,
+    statistics: Mapping[str, TableStatistics],
+) -> Element:
+    """VODataService 1.2 section 2.2.3. `statistics` is empty for a resource that is not imported."""
+    searchable = [table for table in schema.tables if table.position]
+    title, page = descriptor.title or descriptor.name, f"{site.url}/catalogues/{descriptor.name}"
+    kind = "vs:CatalogService" if searchable else "vs:CatalogResource"
+    record = _resource(site, kind, title, site.identifier(descriptor.name), descriptor)
+    content = _content(record, descriptor.subjects or ["catalogs"], descriptor.description or title)
+    if descriptor.bibcode or descriptor.doi:
+        source_format = "bibcode" if descriptor.bibcode else "doi"
+        content.append(element("source", descriptor.bibcode or descriptor.doi, format=source_format))
+    add_texts(content, referenceURL=page, type="Catalog", contentLevel="Research")
+    _relate(content, "IsServedBy", {site.tap_identifier: site.tap_title})
+    if licence := descriptor.licence:
+        record.append(element("rights", licence, rightsURI=f"https://spdx.org/licenses/{licence}.html"))
+    for table in searchable:
+        _add_cone_search(record, site, table, statistics.get(table.name))
+    auxiliary = etree.SubElement(record, "capability", standardID="ivo://ivoa.net/std/TAP#aux")
+    add_interface(auxiliary, site.tap.url, use="base").set("version", "1.1")
+    browser = etree.SubElement(
+        etree.SubElement(record, "capability"), "interface", {XSI_TYPE: "vr:WebBrowser"}
+    )
+    browser.append(element("accessURL", page, use="full"))
+    record.extend([element("facility", name) for name in descriptor.facilities])
+    _add_coverage(record, list(statistics.values()), descriptor.wavebands)
+    etree.SubElement(record, "tableset").append(schema_element(schema, with_columns=True))
+    return record
+
+
+def tap_record(
+    site: Publishing, descriptors: Sequence[Descriptor], schemas: Sequence[PublishedSchema]
+) -> Element:
+    """It lists the tables without their columns, which the catalogues' own records have."""
+    record = _resource(site, "vs:CatalogService", site.tap_title, site.tap_identifier)
+    about = f"The catalogues that {site.name} publishes, for queries in ADQL."
+    content = _content(record, ["virtual-observatories", "catalogs"], about)
+    add_texts(content, referenceURL=f"{site.url}/", type="Archive", contentLevel="Research")
+    _relate(content, "IsServiceFor", {site.identifier(d.name): d.title or d.name for d in descriptors})
+    capabilities.add_capabilities(record, site.tap)
+    etree.SubElement(record, "tableset").extend([schema_element(s, with_columns=False) for s in schemas])
+    return record
+
+
+def authority_record(site: Publishing) -> Element:
+    record = _resource(site, "vg:Authority", f"{site.name} naming authority", site.identifier(""))
+    about = f"The identifiers that start with ivo://{site.authority} name resources of {site.name}."
+    add_texts(_content(record, ["virtual-observatories"], about), referenceURL=f"{site.url}/")
+    add_texts(record, managingOrg=site.name)
+    return record
+
+
+def registry_record(site: Publishing, page_size: int) -> Element:
+    """Registry Interfaces 1.1 section 3.2."""
+    record = _resource(site, "vg:Registry", site.registry_title, site.registry_identifier)
+    content = _content(record, ["virtual-observatories"], f"The records of what {site.name} publishes.")
+    add_texts(content, referenceURL=f"{site.url}/", type="Registry")
+    harvest = etree.SubElement(
+        record, "capability", {"standardID": "ivo://ivoa.net/std/Registry", XSI_TYPE: "vg:Harvest"}
+    )
+    interface = etree.SubElement(
+        harvest, "interface", {XSI_TYPE: "vg:OAIHTTP", "role": "std", "version": "1.0"}
+    )
+    interface.append(element("accessURL", f"{site.url}/oai", use="base"))
+    add_texts(harvest, maxRecords=str(page_size))
+    capabilities.add_vosi(record, f"{site.url}/oai", ("capabilities", "availability"))
+    add_texts(record, full="false", managedAuthority=site.authority)
+    return record
+
+
+def stamped(record: Element, created: str, updated: str) -> Element:
+    record = copy.deepcopy(record)
+    record.attrib.update({"created": created, "updated": updated})
+    return record
+
+
+def _resource(
+    site: Publishing, kind: str, title: str, identifier: str, descriptor: Descriptor | None = None
+) -> Element:
+    attributes = {XSI_TYPE: kind, SCHEMA_LOCATION: _LOCATIONS, "status": "active", "version": "1.2"}
+    record = etree.Element(f"{{{REGISTRY_INTERFACE}}}Resource", attributes, nsmap=NAMESPACES)
+    add_texts(
+        record, title=title, shortName=descriptor.name[:16] if descriptor else None, identifier=identifier
+    )
+    curation = etree.SubElement(record, "curation")
+    add_texts(curation, publisher=site.name)
+    for creator in filter(None, descriptor.creators if descriptor else [site.name]):
+        add_texts(etree.SubElement(curation, "creator"), name=creator)
+    add_texts(etree.SubElement(curation, "contact"), name=site.name, email=site.email)
+    return record
+
+
+def _content(record: Element, subjects: Sequence[str], description: str) -> Element:
+    content = etree.SubElement(record, "content")
+    content.extend(
+        [*(element("subject", subject) for subject in subjects), element("description", description)]
+    )
+    return content
+
+
+def _relate(content: Element, kind: str, titles: Mapping[str, str]) -> None:
+    if titles:
+        relationship = etree.SubElement(content, "relationship")
+        add_texts(relationship, relationshipType=kind)
+        relationship.extend([element("relatedResource", t, **{"ivo-id": key}) for key, t in titles.items()])
+
+
+def _add_cone_search(
+    record: Element, site: Publishing, table: PublishedTable, statistics: TableStatistics | None
+) -> None:
+    capability = etree.SubElement(
+        record, "capability", {"standardID": "ivo://ivoa.net/std/ConeSearch", XSI_TYPE: "cs:ConeSearch"}
+    )
+    add_texts(capability, description=f"Cone search in {table.qualified_name}")
+    add_interface(capability, f"{site.url}/scs/{table.qualified_name}?", use="base")
+    add_texts(
+        capability,
+        maxSR="180",
+        maxRecords=str(min(site.tap.default_rows, site.tap.max_rows)),
+        verbosity="true",
+    )
+    if statistics and statistics.position:
+        ra, dec = (f"{angle:.6f}" for angle in statistics.position)
+        add_texts(etree.SubElement(capability, "testQuery"), ra=ra, dec=dec, sr=str(_TEST_RADIUS_DEG))
+
+
+def _add_coverage(record: Element, statistics: Sequence[TableStatistics], wavebands: Sequence[str]) -> None:
+    coverage = element("coverage")
+    if counts := [found.sky() for found in statistics if found.position]:
+        add_texts(coverage, spatial=ascii_moc(sum(counts[1:], counts[0]) > 0, SKY_ORDER))
+    coverage.extend([element("waveband", band) for band in wavebands])
+    if len(coverage):
+        record.append(coverage)

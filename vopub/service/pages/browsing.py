@@ -1,0 +1,139 @@
+"""The front page, and the pages of catalogues and tables."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from starlette.requests import Request
+from starlette.responses import FileResponse, Response
+
+from vopub.descriptor.fields import PublishedTable
+from vopub.descriptor.variants import for_header
+from vopub.engines.manifest import Manifest
+from vopub.service.bodies import url_parameters
+from vopub.service.context import Context
+from vopub.service.pages.page import Page, once
+from vopub.service.pages.sky_map import SkyMap
+from vopub.service.pages.wording import cell_rows
+from vopub.service.replies import NotFound
+from vopub.site.provenance import citation
+from vopub.site.publication import Publication
+
+_FIRST_ROWS = 10
+_MOST_MATCHES = 100
+
+
+@dataclass(frozen=True)
+class Match:
+    """A catalogue, table or column that a search found."""
+
+    path: str
+    name: str
+    description: str
+    unit: str | None = None
+
+
+def front(context: Context, request: Request) -> Response:
+    page, publication = Page(context, request), context.store.current()
+    wanted = (url_parameters(request).single("Q") or "")[:200]
+    words = wanted.lower().split()
+    matches = (
+        [match for text, match in _entries(publication) if all(w in text for w in words)] if words else []
+    )
+    matches.sort(key=lambda match: match.name.rpartition(".")[2].lower() not in words)
+    return page.reply(
+        "front.html",
+        catalogues=publication.manifests,
+        examples=publication.examples,
+        wanted=wanted,
+        matches=matches[:_MOST_MATCHES],
+        match_count=len(matches),
+    )
+
+
+def _entries(publication: Publication) -> Iterator[tuple[str, Match]]:
+    for manifest in publication.manifests:
+        about = manifest.descriptor
+        text = " ".join((about.name, about.title, about.description, *about.creators, *about.subjects))
+        yield text.lower(), Match(f"catalogues/{about.name}", about.name, about.title)
+        for table in manifest.schema.tables:
+            name = table.qualified_name
+            yield f"{name} {table.description}".lower(), Match(f"tables/{name}", name, table.description)
+            for field in table.fields:
+                text = " ".join(filter(None, (field.name, field.label, field.ucd, field.description)))
+                path = f"tables/{name}#column-{field.name}"
+                yield text.lower(), Match(path, f"{name}.{field.name}", field.description, field.unit)
+
+
+def catalogue(context: Context, request: Request) -> Response:
+    page, publication = Page(context, request), context.store.current()
+    manifest, table = _named(publication, request.path_params["name"])
+    if table:
+        raise NotFound("There is no such catalogue.", remedy="The front page lists them all.")
+    name = manifest.descriptor.name
+    return page.reply(
+        "catalogue.html",
+        catalogue=manifest,
+        citation=citation(manifest.descriptor),
+        sky=_sky(publication, manifest, None),
+        examples=[example for example in publication.examples if example.resource == name],
+    )
+
+
+def table(context: Context, request: Request) -> Response:
+    page, publication = Page(context, request), context.store.current()
+    manifest, found = _named(publication, request.path_params["name"])
+    if found is None:
+        raise NotFound("There is no such table.", remedy="The front page lists them all.")
+    name, statistics = found.qualified_name, manifest.statistics[found.name]
+    described = for_header(manifest.descriptor.table(found.name), statistics.header)
+    columns = [described.column(field.name) for field in found.fields]
+
+    def first_rows() -> list[tuple[str, ...]]:
+        with publication.prepare(f"SELECT TOP {_FIRST_ROWS} * FROM {name}") as query:
+            return cell_rows(found.fields, list(query.run()), _FIRST_ROWS)
+
+    return page.reply(
+        "table.html",
+        catalogue=manifest,
+        table=publication.table(name),
+        columns=zip(found.fields, columns, strict=True),
+        statistics=statistics,
+        citation=citation(manifest.descriptor),
+        sky=_sky(publication, manifest, found),
+        rows=once(publication, ("rows", name), first_rows),
+        examples=[example for example in publication.examples if name in example.tables],
+    )
+
+
+def sky_map(context: Context, request: Request) -> Response:
+    publication = context.store.current()
+    found = _sky(publication, *_named(publication, request.path_params["name"]))
+    if found is None:
+        raise NotFound("This has no positions.")
+    return Response(found.png, media_type="image/png", headers={"cache-control": "max-age=300"})
+
+
+def static_file(context: Context, request: Request) -> Response:
+    if path := context.templates.static_file(request.path_params["name"]):
+        return FileResponse(path, headers={"cache-control": "max-age=300"})
+    raise NotFound("There is no such file.")
+
+
+def _named(publication: Publication, name: str) -> tuple[Manifest, PublishedTable | None]:
+    """A catalogue, or one of its tables."""
+    for manifest in publication.manifests:
+        for table in (None, *manifest.schema.tables):
+            if name.lower() == (table.qualified_name if table else manifest.descriptor.name).lower():
+                return manifest, table
+    raise NotFound("Nothing of this name is published here.", remedy="The front page lists what is.")
+
+
+def _sky(publication: Publication, manifest: Manifest, table: PublishedTable | None) -> SkyMap | None:
+    """A catalogue is shown by its largest table, since its tables often list the same objects."""
+    statistics = [manifest.statistics[table.name]] if table else list(manifest.statistics.values())
+    largest = max(
+        (found for found in statistics if found.position), key=lambda found: found.rows, default=None
+    )
+    if largest is None:
+        return None
+    return once(publication, id(largest), lambda: SkyMap.of(largest.sky()))

@@ -1,0 +1,154 @@
+"""The query page, the cone form and downloads. They run under the same limits as TAP."""
+
+import asyncio
+import math
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from starlette.requests import Request
+from starlette.responses import RedirectResponse, Response
+
+from vopub.descriptor.fields import Field
+from vopub.errors import QueryError
+from vopub.formats.catalog import OutputFormat, format_named
+from vopub.formats.stream import TableStream
+from vopub.service.bodies import url_parameters
+from vopub.service.context import Context
+from vopub.service.dali import Parameters
+from vopub.service.execution import QueryRequest
+from vopub.service.pages import figures
+from vopub.service.pages.page import HEADERS, Page
+from vopub.service.pages.wording import cell_rows
+from vopub.service.replies import NotFound
+from vopub.service.streaming import answer
+from vopub.sky.sexagesimal import read_sexagesimal
+
+_PLOTTED_ROWS = 5000
+_SHOWN_ROWS = 100
+_PER_DEGREE = {"deg": 1, "arcmin": 60, "arcsec": 3600}
+_SPREADSHEET = replace(
+    format_named("csv"),
+    media_type="text/csv;charset=utf-8",
+    writer="vopub.formats.csv:write_for_spreadsheets",
+)
+
+
+@dataclass(frozen=True)
+class _PageFormat(OutputFormat):
+    render: Callable[[TableStream], bytes] = lambda stream: b""
+
+    def write(self, stream: TableStream) -> Iterator[bytes]:
+        yield self.render(stream)
+
+
+async def query_page(context: Context, request: Request) -> Response:
+    page, given = Page(context, request), url_parameters(request)
+    adql = (given.single("QUERY") or "").replace("\r\n", "\n")
+    examples = await asyncio.to_thread(lambda: context.store.current().examples)
+    values = {"adql": adql, "examples": examples, "result": None, "error": None}
+    if not adql:
+        return await asyncio.to_thread(lambda: page.reply("query.html", 200, **values))
+    page.show_errors("query.html", lambda message: values | {"error": _placed(adql, message)})
+
+    def render(stream: TableStream) -> bytes:
+        return page.render("query.html", **values | {"result": _result(stream, given)})
+
+    output = _PageFormat("html", "text/html; charset=utf-8", (), (".html",), "", render=render)
+    asked = QueryRequest(
+        adql, context.limits.rows_for(_PLOTTED_ROWS), output, f"{context.url(request)}/query"
+    )
+    reply = await answer(context, request, lambda _: asked)
+    reply.headers.update(HEADERS)
+    return reply
+
+
+def _placed(adql: str, message: str) -> dict[str, Any]:
+    """The message, and the query in three parts, of which the second is where the fault lies."""
+    found = re.match(r"line (\d+), column (\d+): ", message)
+    if not found:
+        return {"message": message, "parts": None}
+    at = sum(len(line) + 1 for line in adql.split("\n")[: int(found[1]) - 1]) + int(found[2]) - 1
+    word = re.match(r"[\w.]+|.?", adql[at:])
+    end = at + (word.end() if word else 0)
+    # The page marks the place itself, and needs no excerpt with a caret.
+    message = re.sub(r"\n    .*\n +\^(?=\n|$)", "", message)
+    return {
+        "message": message[0].upper() + message[1:],
+        "parts": (adql[:at], adql[at:end] or " ", adql[end:]),
+    }
+
+
+def _result(stream: TableStream, given: Parameters) -> dict[str, Any]:
+    batches, fields = list(stream), stream.fields
+    numbers = [f for f in fields if not (f.is_text or f.is_array or f.datatype == "boolean")]
+    axes = _axes(numbers, given)
+
+    def column(field: Field) -> Any:
+        parts = [batch.column(fields.index(field)).cast(pa.float64(), safe=False) for batch in batches]
+        return np.asarray(pa.chunked_array(parts, pa.float64()))
+
+    return {
+        "fields": fields,
+        "rows": cell_rows(fields, batches, _SHOWN_ROWS),
+        "count": sum(map(len, batches)),
+        "overflowed": stream.overflowed,
+        "warnings": [info.text for info in stream.infos if info.name == "warning"],
+        "citations": [info.value for info in stream.infos if info.name == "citation"],
+        "numbers": numbers,
+        "axes": {key: field.name for key, field in zip("xy", axes, strict=False)},
+        "plot": figures.plot(axes, *map(column, axes)) if axes else None,
+    }
+
+
+def _axes(numbers: Sequence[Field], given: Parameters) -> Sequence[Field]:
+    """Those that were chosen, else a position, else the first two that are no identifiers."""
+    named = [field for key in "XY" for field in numbers if field.name == given.single(key)]
+    positions = ((a, b) for a, b in pairwise(numbers) if figures.is_position(a, b))
+    measured = [field for field in numbers if not (field.ucd or "").startswith("meta.id")]
+    return next((pair[:2] for pair in (named, *positions, measured, numbers) if len(pair) > 1), ())
+
+
+def cone(context: Context, request: Request) -> Response:
+    """Lead to the query that says the same, which the reader can then refine."""
+    page, given = Page(context, request), url_parameters(request)
+    table = context.store.current().table(request.path_params["name"])
+    if table is None or table.position is None:
+        raise NotFound("No table of this name has a position.", remedy="The front page lists the tables.")
+    ra, dec = _angle(given, "RA", 0, 360), _angle(given, "DEC", -90, 90)
+    per_degree = _PER_DEGREE.get(given.single("UNIT") or "", 1)
+    radius = _angle(given, "RADIUS", 0, 180 * per_degree)
+    distance = f"DISTANCE({', '.join(table.position)}, {ra:.12g}, {dec:.12g})"
+    limit = f"{radius!r} / {per_degree}" if per_degree > 1 else repr(radius)
+    adql = f"SELECT *\nFROM {table.qualified_name}\nWHERE {distance} <= {limit}\nORDER BY {distance}"
+    return RedirectResponse(page.link("query", query=adql), 303)
+
+
+def _angle(given: Parameters, name: str, least: int, most: int) -> float:
+    example = {"RA": " or as 03:47:24", "DEC": " or as +24:07:00"}.get(name, "")
+    remedy = f"Give a number from {least} to {most}{example}."
+    text = given.required(name, remedy=remedy).strip().replace("−", "-")[:60]
+    try:
+        angle = float(text)
+    except ValueError:
+        angle = float(read_sexagesimal(pa.array([text]), hours=name == "RA")[0]) if example else math.nan
+    if not least <= angle <= most:
+        raise QueryError(f'{name} cannot be "{text}".', remedy=remedy)
+    return angle
+
+
+async def download(context: Context, request: Request) -> Response:
+    """A whole result as a file. Only the hard limit on rows holds, since CSV could not mark a cut."""
+    Page(context, request)
+    given = url_parameters(request)
+    output = _SPREADSHEET if given.single("FORMAT") == "spreadsheet" else given.output("votable")
+    adql = given.required("QUERY", remedy="Start from the query page.")
+    asked = QueryRequest(adql, context.limits.max_rows, output, f"{context.url(request)}/download")
+    reply = await answer(context, request, lambda _: asked)
+    name = re.sub(r"[^A-Za-z0-9_]+", "_", given.single("NAME") or "result")[:100]
+    reply.headers["content-disposition"] = f'attachment; filename="{name}{output.suffixes[0]}"'
+    return reply

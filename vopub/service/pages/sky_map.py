@@ -1,0 +1,76 @@
+"""The density of rows on the sky, as a PNG. Its few lines of encoding spare an imaging library."""
+
+import struct
+import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vopub.descriptor.statistics import SKY_ORDER
+from vopub.service.pages.figures import WIDTH, unprojected
+from vopub.sky.healpix import cells
+
+# From sparse to dense, rising evenly in lightness.
+_COLOURS = ((40, 44, 110), (94, 58, 150), (176, 70, 136), (240, 122, 92), (252, 196, 100), (255, 248, 206))
+_EMPTY = (13, 17, 38)
+_SHADES = 254
+_PIXELS = 1200
+_SKY_DEG2 = 41252.96
+
+
+@dataclass(frozen=True)
+class SkyMap:
+    """The colours run from the `least` to the `most` rows a square degree, by their logarithm."""
+
+    densities: NDArray[np.float64]
+    least: float
+    most: float
+
+    @classmethod
+    def of(cls, counts: NDArray[np.int64]) -> "SkyMap":
+        # Few rows are best seen as dots. More of them need cells that hold enough to tell a density.
+        merged = 1
+        while counts.sum() > 10_000 and merged < 16 and counts.sum() < 6 * np.count_nonzero(counts):
+            counts, merged = counts.reshape(-1, 4).sum(axis=1), 4 * merged
+        densities = counts * len(counts) / _SKY_DEG2
+        least, most = np.percentile(densities[counts > 0], [1, 99.9], method="nearest")
+        return cls(np.repeat(densities, merged), float(least), float(most))
+
+    @property
+    def colours(self) -> Sequence[tuple[int, int, int]]:
+        """On a mostly empty sky, even a single row must stand out."""
+        return _COLOURS[3:] if np.count_nonzero(self.densities) < len(self.densities) / 4 else _COLOURS
+
+    @cached_property
+    def png(self) -> bytes:
+        with np.errstate(divide="ignore"):
+            share = np.log(self.densities / self.least) / (np.log(self.most / self.least) or 1)
+        shades = np.where(self.densities > 0, 2 + (_SHADES - 1) * share.clip(0, 1), 1)
+        pixels = np.append(shades, 0).astype(np.uint8)[_pixel_cells()]
+        colours = self.colours
+        ramp = [
+            np.interp(np.linspace(0, len(colours) - 1, _SHADES), range(len(colours)), c)
+            for c in zip(*colours, strict=True)
+        ]
+        parts = {
+            b"IHDR": struct.pack(">IIBBBBB", pixels.shape[1], pixels.shape[0], 8, 3, 0, 0, 0),
+            b"PLTE": np.vstack([_EMPTY, _EMPTY, np.transpose(ramp)]).astype(np.uint8).tobytes(),
+            b"tRNS": b"\0",
+            # Each line starts with the number of its filter, which is 0.
+            b"IDAT": zlib.compress(np.pad(pixels, ((0, 0), (1, 0))).tobytes()),
+            b"IEND": b"",
+        }
+        return b"\x89PNG\r\n\x1a\n" + b"".join(
+            struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
+            for kind, data in parts.items()
+        )
+
+
+@cache
+def _pixel_cells() -> NDArray[np.int32]:
+    """The cell that each pixel shows, or -1 outside the sky."""
+    y, x = (np.mgrid[: _PIXELS // 2, :_PIXELS] + 0.5) * WIDTH / _PIXELS
+    return cells(*unprojected(x.ravel(), y.ravel()), SKY_ORDER).astype(np.int32).reshape(x.shape)

@@ -1,0 +1,74 @@
+"""Numbers, systems and cells as a page shows them."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from vopub.descriptor.fields import CooSys, Field, TimeSys
+from vopub.formats.cells import column_text
+
+_LONGEST_CELL = 300
+
+
+def cell_rows(fields: Sequence[Field], batches: Sequence[pa.RecordBatch], most: int) -> list[tuple[str, ...]]:
+    """The first rows as text, with every digit. A null is empty."""
+    rows: list[tuple[str, ...]] = []
+    for batch in batches:
+        if len(rows) < most:
+            pairs = zip(fields, batch[: most - len(rows)].columns, strict=True)
+            rows += zip(
+                *(_shortened(column_text(field, cells, "NaN")) for field, cells in pairs), strict=True
+            )
+    return rows
+
+
+def _shortened(texts: pa.Array) -> list[str]:
+    cut = pc.utf8_slice_codeunits(texts.fill_null(""), 0, _LONGEST_CELL + 1).to_pylist()
+    return [text if len(text) <= _LONGEST_CELL else f"{text[:_LONGEST_CELL]}…" for text in cut]
+
+
+def _number(value: float) -> str:
+    return str(value) if isinstance(value, int) else f"{value:.7g}"
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def _percent(part: int, whole: int) -> str:
+    """Only all is 100%, and only none is 0%."""
+    if part in (0, whole):
+        return "100%" if part else "0%"
+    share = 100 * part / whole
+    return "<0.1%" if share < 0.1 else f"{min(share, 99.9):.1f}%"
+
+
+def _system(system: CooSys | TimeSys) -> str:
+    if isinstance(system, TimeSys):
+        origin = system.timeorigin and f"from JD {system.timeorigin}"
+        parts = [system.timescale, system.refposition.lower(), origin]
+        return ", ".join(part for part in parts if part and part.upper() != "UNKNOWN")
+    epoch = system.epoch or (system.epoch_column and f"in {system.epoch_column}")
+    return ", ".join(
+        filter(
+            None, (system.frame, system.equinox and f"equinox {system.equinox}", epoch and f"epoch {epoch}")
+        )
+    )
+
+
+def _web_address(text: str | None) -> str:
+    """Empty unless it is one, since a link could also run a script."""
+    return text if text and re.match(r"https?://", text) else ""
+
+
+FILTERS: dict[str, Callable[..., Any]] = {
+    "number": _number,
+    "counted": _counted,
+    "percent": _percent,
+    "system": _system,
+    "web_address": _web_address,
+    "paragraphs": lambda text: [part for part in re.split(r"\n\s*", text) if part],
+}
