@@ -75,6 +75,7 @@ def harvested(url):
         ("verb=ListRecords&metadataPrefix=oai_dc&set=other", "noRecordsMatch"),
         ("verb=ListRecords&resumptionToken=junk%00%ff", "badResumptionToken"),
         ("verb=ListRecords&resumptionToken=junk&until=1990-01-10", "badArgument"),
+        ("verb=ListRecords&resumptionToken=ivo_vor,,,other,ivo://a", "badResumptionToken"),
         ("verb=ListSets&resumptionToken=junk", "badResumptionToken"),
         ("verb=GetRecord&metadataPrefix=oai_dc", "badArgument"),
         ("verb=GetRecord&metadataPrefix=oai_dc&identifier=invalid%5C%22id", "badArgument"),
@@ -205,6 +206,41 @@ def test_an_export_has_a_valid_record(site, tmp_path, assert_valid_xml, name):
     assert etree.fromstring(record).findtext("identifier") == f"ivo://example.org/{name}"
 
 
+def test_loosely_written_metadata_gives_a_clean_record(site, tmp_path, assert_valid_xml):
+    loose = """title: " "
+subjects: [""]
+creators: [" "]
+facilities: ["", Hipparcos]
+wavebands: [optical, Optical, visible, x-ray]
+doi: https://doi.org/10.1/x
+licence: LicenseRef-own"""
+    (site / "vopub.yaml").write_text(SETTINGS)
+    source = write_cases(tmp_path / "loose", DESCRIPTOR.replace("title: Synthetic stars", loose))
+    vopub.Site(site).import_(source)
+    vopub.Site(site).export("s", tmp_path / "out")
+    assert_valid_xml(document := (tmp_path / "out/record.xml").read_bytes())
+    record = etree.fromstring(document)
+    expected = {
+        "title": ["s"],
+        "content/subject": ["catalogs"],
+        "content/source": ["10.1/x"],
+        "curation/creator": [],
+        "facility": ["Hipparcos"],
+        "coverage/waveband": ["Optical", "X-ray"],
+    }
+    assert {path: [found.text for found in record.findall(path)] for path in expected} == expected
+    assert not record.find("rights").attrib
+    lacking = " ".join(gap.message for gap in vopub.Site(site).check_registry("s"))
+    assert all(word in lacking for word in ('"title"', '"subjects"', '"creators"', "unknown: visible."))
+
+
+@pytest.mark.parametrize("url", ["", "url: https://vo.example.org"])
+def test_an_exported_record_says_when_its_links_are_local(site, tmp_path, url):
+    (site / "vopub.yaml").write_text(SETTINGS + url)
+    vopub.Site(site).export("s", tmp_path / "out")
+    assert ("links are local" in (tmp_path / "out/record.xml").read_text()) == (not url)
+
+
 def test_a_newer_state_is_refused_and_kept(site):
     (site / "vopub.yaml").write_text(SETTINGS)
     (site / "registry.json").write_text('{"format": 2}')
@@ -218,3 +254,7 @@ def test_the_check_lists_what_is_lacking(site):
     assert all(word in lacking for word in ("publisher", "public address", "creators", "subjects"))
     (site / "vopub.yaml").write_text(SETTINGS + "url: https://vo.example.org")
     assert vopub.Site(site).check_registry("hipparcos") == []
+    (site / "vopub.yaml").write_text(SETTINGS.replace("A <b>&</b> B", "' '") + "url: https://vo.example.org")
+    assert [gap.message for gap in vopub.Site(site).check_registry("hipparcos")] == [
+        "the publisher has no name."
+    ]

@@ -4,6 +4,7 @@ A record comes without dates, so that two can be compared. `stamped` adds them.
 """
 
 import copy
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -40,6 +41,7 @@ WAVEBANDS = (
     "Gamma-ray",
     "Neutrino",
 )
+_DOI_PREFIX = re.compile(r"^(doi:|https?://(dx\.)?doi\.org/)", re.IGNORECASE)
 _TEST_RADIUS_DEG = 0.01
 
 
@@ -82,17 +84,22 @@ def catalogue_record(
 ) -> Element:
     """VODataService 1.2 section 2.2.3. `statistics` is empty for a resource that is not imported."""
     searchable = [table for table in schema.tables if table.position]
-    title, page = descriptor.title or descriptor.name, f"{site.url}/catalogues/{descriptor.name}"
+    title, page = _title(descriptor), f"{site.url}/catalogues/{descriptor.name}"
     kind = "vs:CatalogService" if searchable else "vs:CatalogResource"
     record = _resource(site, kind, title, site.identifier(descriptor.name), descriptor)
-    content = _content(record, descriptor.subjects or ["catalogs"], descriptor.description or title)
-    if descriptor.bibcode or descriptor.doi:
-        source_format = "bibcode" if descriptor.bibcode else "doi"
-        content.append(element("source", descriptor.bibcode or descriptor.doi, format=source_format))
+    content = _content(
+        record, filled(descriptor.subjects) or ["catalogs"], descriptor.description.strip() or title
+    )
+    if descriptor.bibcode:
+        content.append(element("source", descriptor.bibcode, format="bibcode"))
+    elif descriptor.doi:
+        content.append(element("source", _DOI_PREFIX.sub("", descriptor.doi), format="doi"))
     add_texts(content, referenceURL=page, type="Catalog", contentLevel="Research")
     _relate(content, "IsServedBy", {site.tap_identifier: site.tap_title})
     if licence := descriptor.licence:
-        record.append(element("rights", licence, rightsURI=f"https://spdx.org/licenses/{licence}.html"))
+        # A LicenseRef is the publisher's own licence, for which SPDX has no page.
+        address = None if licence.startswith("LicenseRef-") else f"https://spdx.org/licenses/{licence}.html"
+        record.append(element("rights", licence, rightsURI=address))
     for table in searchable:
         _add_cone_search(record, site, table, statistics.get(table.name))
     auxiliary = etree.SubElement(record, "capability", standardID="ivo://ivoa.net/std/TAP#aux")
@@ -101,7 +108,7 @@ def catalogue_record(
         etree.SubElement(record, "capability"), "interface", {XSI_TYPE: "vr:WebBrowser"}
     )
     browser.append(element("accessURL", page, use="full"))
-    record.extend([element("facility", name) for name in descriptor.facilities])
+    record.extend([element("facility", name) for name in filled(descriptor.facilities)])
     _add_coverage(record, list(statistics.values()), descriptor.wavebands)
     etree.SubElement(record, "tableset").append(schema_element(schema, with_columns=True))
     return record
@@ -115,7 +122,7 @@ def tap_record(
     about = f"The catalogues that {site.name} publishes, for queries in ADQL."
     content = _content(record, ["virtual-observatories", "catalogs"], about)
     add_texts(content, referenceURL=f"{site.url}/", type="Archive", contentLevel="Research")
-    _relate(content, "IsServiceFor", {site.identifier(d.name): d.title or d.name for d in descriptors})
+    _relate(content, "IsServiceFor", {site.identifier(d.name): _title(d) for d in descriptors})
     capabilities.add_capabilities(record, site.tap)
     etree.SubElement(record, "tableset").extend([schema_element(s, with_columns=False) for s in schemas])
     return record
@@ -153,6 +160,20 @@ def stamped(record: Element, created: str, updated: str) -> Element:
     return record
 
 
+def filled(texts: Sequence[str]) -> list[str]:
+    """Those that are not blank, each once."""
+    return list(dict.fromkeys(text.strip() for text in texts if text.strip()))
+
+
+def waveband_term(band: str) -> str | None:
+    """As the messenger vocabulary spells it, or None if it has no such term."""
+    return next((term for term in WAVEBANDS if term.lower() == band.strip().lower()), None)
+
+
+def _title(descriptor: Descriptor) -> str:
+    return descriptor.title.strip() or descriptor.name
+
+
 def _resource(
     site: Publishing, kind: str, title: str, identifier: str, descriptor: Descriptor | None = None
 ) -> Element:
@@ -163,7 +184,7 @@ def _resource(
     )
     curation = etree.SubElement(record, "curation")
     add_texts(curation, publisher=site.name)
-    for creator in filter(None, descriptor.creators if descriptor else [site.name]):
+    for creator in filter(str.strip, descriptor.creators if descriptor else [site.name]):
         add_texts(etree.SubElement(curation, "creator"), name=creator)
     add_texts(etree.SubElement(curation, "contact"), name=site.name, email=site.email)
     return record
@@ -207,6 +228,8 @@ def _add_coverage(record: Element, statistics: Sequence[TableStatistics], waveba
     coverage = element("coverage")
     if counts := [found.sky() for found in statistics if found.position]:
         add_texts(coverage, spatial=ascii_moc(sum(counts[1:], counts[0]) > 0, SKY_ORDER))
-    coverage.extend([element("waveband", band) for band in wavebands])
+    # The vocabulary is binding, so a validator fails a record for any other term.
+    terms = filled([waveband_term(band) or "" for band in wavebands])
+    coverage.extend([element("waveband", term) for term in terms])
     if len(coverage):
         record.append(coverage)

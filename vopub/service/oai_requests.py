@@ -90,7 +90,8 @@ class Selection:
         if "resumptionToken" not in arguments:
             return cls(*(arguments.get(name, "") for name in names))
         parts = arguments["resumptionToken"].split(",")
-        if len(parts) == 5 and parts[0] in ("ivo_vor", "oai_dc") and parts[4].startswith("ivo://"):
+        is_shaped = len(parts) == 5 and parts[0] in ("ivo_vor", "oai_dc") and parts[3] in ("", MANAGED_SET)
+        if is_shaped and parts[4].startswith("ivo://"):
             with suppress(Refusal):
                 checked_arguments(
                     [("verb", "ListRecords"), *(p for p in zip(names, parts, strict=False) if p[1])]

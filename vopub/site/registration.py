@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 
 from vopub.descriptor.model import Descriptor
 from vopub.errors import Problem
-from vopub.metadata.voresource import WAVEBANDS
+from vopub.metadata.voresource import WAVEBANDS, filled, waveband_term
 from vopub.site.settings import SETTINGS_FILE, Settings
 from vopub.site.sources import resolve_source
 from vopub.site.store import Store
@@ -37,6 +37,8 @@ def _of_settings(settings: Settings, place: str) -> Iterator[Problem]:
         yield Problem(
             "there is no publisher.", place, "Add publisher: {name: ..., authority: ..., email: ...}."
         )
+    elif not settings.publisher.name.strip():
+        yield Problem("the publisher has no name.", place, "Name the institute or group.")
     if not settings.url:
         yield Problem("there is no public address.", place, "Add url: https://...")
     elif _is_local(urlsplit(settings.url).hostname or ""):
@@ -53,13 +55,13 @@ def _is_local(host: str) -> bool:
 def _of_descriptor(descriptor: Descriptor) -> Iterator[Problem]:
     name = descriptor.name
     for key, remedy in _WANTED.items():
-        if not getattr(descriptor, key):
+        if not "".join(getattr(descriptor, key)).strip():
             yield Problem(f'there is no "{key}".', name, f"Add it. {remedy}")
-    if free := [subject for subject in descriptor.subjects if not re.fullmatch("[a-z0-9-]+", subject)]:
+    if free := [term for term in filled(descriptor.subjects) if not re.fullmatch("[a-z0-9-]+", term)]:
         yield Problem(
             f"these subjects are not thesaurus terms: {'; '.join(free)}.", name, _WANTED["subjects"]
         )
-    if unknown := [band for band in descriptor.wavebands if band not in WAVEBANDS]:
+    if unknown := [band for band in filled(descriptor.wavebands) if not waveband_term(band)]:
         yield Problem(f"these wavebands are unknown: {', '.join(unknown)}.", name, _WANTED["wavebands"])
     for table in descriptor.tables:
         place = f"{name}.{table.name}"

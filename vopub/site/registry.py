@@ -22,6 +22,7 @@ from vopub.site.store import Store
 
 # Where `vopub serve` answers unless it is told otherwise.
 DEFAULT_URL = "http://127.0.0.1:8000"
+_NO_ADDRESS = 'Not for a registry yet: these links are local. Set "url" in vopub.yaml, and export again.'
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,9 @@ def record_document(
     )
     stamp = restamped(read_stamps(site).get(str(record.findtext("identifier"))), _digest(record))
     dated = voresource.stamped(record, stamp.created, stamp.updated)
-    return etree.tostring(dated, xml_declaration=True, encoding="UTF-8", pretty_print=True)
+    if not settings.url:
+        dated.addprevious(etree.Comment(f" {_NO_ADDRESS} "))
+    return etree.tostring(dated.getroottree(), xml_declaration=True, encoding="UTF-8", pretty_print=True)
 
 
 def _digest(record: Element) -> str:
