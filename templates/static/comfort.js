@@ -17,6 +17,7 @@ for (const block of navigator.clipboard ? document.querySelectorAll(".copyable")
   button.addEventListener("click", async () => {
     await navigator.clipboard.writeText(block.querySelector("code").textContent);
     button.textContent = "Copied";
+    setTimeout(() => (button.textContent = "Copy"), 2000);
   });
   block.prepend(button);
 }

@@ -232,3 +232,48 @@ def test_a_site_overrides_templates_and_styles(site):
         assert requests.get(f"{url}/static/..%2Fbase.html").status_code == 404
         assert "log" in page(url, "catalogues/s", 503).text_content()
         assert "front page" in page(url, "tables/s.none", 404).text_content()
+
+
+@pytest.fixture(scope="module")
+def bare_url(tmp_path_factory):
+    """Synthetic rows around right ascension 0, with numbers that differ only in their last digits."""
+    folder = tmp_path_factory.mktemp("bare")
+    rows = [f"{(359.5 + i / 8) % 360},{i / 8},{2459000.5 + i},{2**62 + 1000 * i},5\n" for i in range(9)]
+    (folder / "t.csv").write_text("ra,dec,jd,big,same\n" + "".join(rows))
+    vopub.Site(folder / "site").import_(folder / "t.csv")
+    with serving_site(folder / "site", "limits: {max_rows: 8, default_rows: 8}") as url:
+        yield url
+
+
+def test_ranges_keep_the_digits_that_differ(bare_url):
+    found = page(bare_url, "tables/t.t")
+    for name, ends in (("jd", "2459000.5 to 2459008.5"), ("big", f"{2**62} to {2**62 + 8000}")):
+        row = found.get_element_by_id(f"column-{name}")
+        assert f"Range {ends}" in row.text_content()
+        assert " to ".join(row.xpath(".//*[@class='ends']/span/text()")) == ends
+    assert "Only finite value: 5" in found.get_element_by_id("column-same").text_content()
+
+
+def test_a_field_around_right_ascension_0_is_plotted_in_one_piece(bare_url):
+    labels = page(bare_url, "query", query="SELECT ra, dec FROM t.t").xpath("//text[@y='462']/text()")
+    assert labels == ["359.6", "359.8", "0", "0.2", "0.4"]
+
+
+def test_no_label_of_a_plot_is_cut_off(browsing, bare_url):
+    outside = """const frame = document.querySelector('.plot svg').getBoundingClientRect();
+        return [...document.querySelectorAll('.plot text')].map(text => text.getBoundingClientRect())
+            .filter(box => box.left < frame.left - 1 || box.right > frame.right + 1).length"""
+    with browsing() as browser:
+        browser.get(f"{bare_url}/query?" + urlencode({"query": "SELECT * FROM t.t", "x": "jd", "y": "big"}))
+        assert browser.execute_script(outside) == 0
+
+
+def test_a_cone_refuses_an_unknown_unit(bare_url):
+    assert "arcsec" in page(bare_url, "cone/t.t", 400, ra=0, dec=0, radius=1, unit="mas").text_content()
+
+
+@pytest.mark.parametrize("path", ["catalogues/t", "tables/t.t"])
+def test_a_bare_table_has_no_citation_and_says_where_a_download_ends(bare_url, path):
+    text = page(bare_url, path).text_content()
+    assert "A download ends after 8 rows" in text
+    assert "How to cite" not in text

@@ -34,7 +34,7 @@ class Match:
 
 def front(context: Context, request: Request) -> Response:
     page, publication = Page(context, request), context.store.current()
-    wanted = (url_parameters(request).single("Q") or "")[:200]
+    wanted = (url_parameters(request).single("Q") or "").strip()[:200]
     words = wanted.lower().split()
     matches = (
         [match for text, match in _entries(publication) if all(w in text for w in words)] if words else []

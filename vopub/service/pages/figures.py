@@ -15,6 +15,8 @@ from vopub.sky.vectors import Floats
 # The whole sky fills WIDTH by WIDTH / 2, and a scatter plot WIDTH by HEIGHT.
 WIDTH, HEIGHT = 800, 440
 _BAR_HEIGHT = 24
+# In the large type that phones get.
+_LETTER_WIDTH = 15
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,11 @@ class Axis:
 
     field: Field
     ticks: list[tuple[float, str]]
+
+    @property
+    def label_width(self) -> int:
+        """The room for the longest label. One that is cut off would read as another number."""
+        return _LETTER_WIDTH * max((len(label) for _, label in self.ticks), default=0)
 
 
 @dataclass(frozen=True)
@@ -81,15 +88,20 @@ def plot(fields: Sequence[Field], x: Floats, y: Floats) -> Plot | None:
     x, y = x[known], y[known]
     if not len(x):
         return None
+    # A small field around longitude 0 belongs in one piece.
+    wraps = bool(is_position(*fields) and np.ptp(x) > 60 >= np.ptp((x + 180) % 360))
+    if wraps:
+        x = (x + 180) % 360 - 180
     is_sky = is_position(*fields) and np.ptp(x) > 60 and np.abs(y).max() <= 90
     if is_sky:
         axes, (x, y) = [Axis(field, []) for field in fields], projected(x % 360, y)
     else:
-        x, across = _scaled(x, WIDTH, is_reversed=is_position(*fields))
+        x, across = _scaled(x, WIDTH, is_reversed=is_position(*fields), wraps=wraps)
         # Bright is up, and a page counts downwards.
         is_magnitude = (fields[1].ucd or "").startswith(("phot.mag", "phys.magAbs"))
         y, upward = _scaled(y, HEIGHT, is_reversed=not is_magnitude)
-        axes = [Axis(fields[0], across), Axis(fields[1], upward)]
+        every = math.ceil((Axis(fields[0], across).label_width + _LETTER_WIDTH) * len(across) / WIDTH)
+        axes = [Axis(fields[0], across[:: max(every, 1)]), Axis(fields[1], upward)]
     dots = "".join(f"M{a:.1f} {b:.1f}h0" for a, b in zip(x.tolist(), y.tolist(), strict=True))
     return Plot(axes[0], axes[1], dots, len(x), bool(is_sky))
 
@@ -100,7 +112,9 @@ def is_position(lon: Field, lat: Field) -> bool:
     return words in pairs and lon.unit == lat.unit == "deg"
 
 
-def _scaled(values: Floats, size: int, *, is_reversed: bool) -> tuple[Floats, list[tuple[float, str]]]:
+def _scaled(
+    values: Floats, size: int, *, is_reversed: bool, wraps: bool = False
+) -> tuple[Floats, list[tuple[float, str]]]:
     margin = (
         max(0.04 * np.ptp(values), 1e-12 * np.abs(values).max(), 1e-300)
         if np.ptp(values)
@@ -116,5 +130,6 @@ def _scaled(values: Floats, size: int, *, is_reversed: bool) -> tuple[Floats, li
         return places
 
     return placed(values), [
-        (round(at, 1), f"{tick:.14g}") for at, tick in zip(placed(ticks).tolist(), ticks, strict=True)
+        (round(at, 1), f"{tick % 360 if wraps else tick:.14g}")
+        for at, tick in zip(placed(ticks).tolist(), ticks, strict=True)
     ]

@@ -120,7 +120,10 @@ def cone(context: Context, request: Request) -> Response:
     if table is None or table.position is None:
         raise NotFound("No table of this name has a position.", remedy="The front page lists the tables.")
     ra, dec = _angle(given, "RA", 0, 360), _angle(given, "DEC", -90, 90)
-    per_degree = _PER_DEGREE.get(given.single("UNIT") or "", 1)
+    unit = given.single("UNIT") or "deg"
+    if unit not in _PER_DEGREE:
+        raise QueryError(f'UNIT cannot be "{unit[:60]}".', remedy="Give deg, arcmin or arcsec.")
+    per_degree = _PER_DEGREE[unit]
     radius = _angle(given, "RADIUS", 0, 180 * per_degree)
     distance = f"DISTANCE({', '.join(table.position)}, {ra:.12g}, {dec:.12g})"
     limit = f"{radius!r} / {per_degree}" if per_degree > 1 else repr(radius)

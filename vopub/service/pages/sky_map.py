@@ -44,12 +44,18 @@ class SkyMap:
         """On a mostly empty sky, even a single row must stand out."""
         return _COLOURS[3:] if np.count_nonzero(self.densities) < len(self.densities) / 4 else _COLOURS
 
+    @property
+    def growth(self) -> int:
+        """The pixels by which each cell is widened, since a few lone cells would not be seen."""
+        filled = np.count_nonzero(self.densities)
+        return 6 if filled <= 100 else 3 if filled <= 1000 else 0
+
     @cached_property
     def png(self) -> bytes:
         with np.errstate(divide="ignore"):
             share = np.log(self.densities / self.least) / (np.log(self.most / self.least) or 1)
         shades = np.where(self.densities > 0, 2 + (_SHADES - 1) * share.clip(0, 1), 1)
-        pixels = np.append(shades, 0).astype(np.uint8)[_pixel_cells()]
+        pixels = _grown(np.append(shades, 0).astype(np.uint8)[_pixel_cells()], self.growth)
         colours = self.colours
         ramp = [
             np.interp(np.linspace(0, len(colours) - 1, _SHADES), range(len(colours)), c)
@@ -67,6 +73,16 @@ class SkyMap:
             struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
             for kind, data in parts.items()
         )
+
+
+def _grown(pixels: NDArray[np.uint8], radius: int) -> NDArray[np.uint8]:
+    """Each pixel of the sky takes the highest shade within the radius."""
+    (height, width), padded, grown = pixels.shape, np.pad(pixels, radius), pixels.copy()
+    for y, x in np.ndindex(2 * radius + 1, 2 * radius + 1):
+        if (y - radius) ** 2 + (x - radius) ** 2 <= radius**2:
+            np.maximum(grown, padded[y : y + height, x : x + width], out=grown)
+    grown[pixels == 0] = 0
+    return grown
 
 
 @cache

@@ -1,13 +1,16 @@
 """Numbers, systems and cells as a page shows them."""
 
+import math
 import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from vopub.descriptor.fields import CooSys, Field, TimeSys
+from vopub.descriptor.statistics import Spread
 from vopub.formats.cells import column_text
 
 _LONGEST_CELL = 300
@@ -34,12 +37,36 @@ def _number(value: float) -> str:
     return str(value) if isinstance(value, int) else f"{value:.7g}"
 
 
+def _ends(low: float, high: float, field: Field, digits: int) -> list[str]:
+    """`digits` count from the first in which they differ, or a week of Julian dates would be one number."""
+    if isinstance(low, int) and isinstance(high, int):
+        return [str(low), str(high)]
+    if field.datatype == "float":
+        low, high = (float(str(np.float32(end))) for end in (low, high))
+    shared = math.log10(max(abs(low), abs(high)) / (high - low)) if 0 < high - low < math.inf else 0
+    digits = min(digits + math.ceil(max(shared, 0)), 15) if low < high else 15
+    return [f"{float(f'{end:.{digits}g}'):.15g}" for end in (low, high)]
+
+
+def _value_range(spread: Spread, field: Field) -> list[str]:
+    return _ends(spread.least, spread.most, field, 7)
+
+
+def _histogram_range(spread: Spread, field: Field) -> list[str]:
+    start, end = spread.start, spread.start + spread.step * len(spread.counts)
+    if isinstance(spread.least, int):
+        start, end = int(start), int(start) + int(spread.step) * len(spread.counts) - 1
+    return _ends(max(start, spread.least), min(end, spread.most), field, 3)
+
+
 def _counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def _percent(part: int, whole: int) -> str:
     """Only all is 100%, and only none is 0%."""
+    if not whole:
+        return ""
     if part in (0, whole):
         return "100%" if part else "0%"
     share = 100 * part / whole
@@ -66,6 +93,8 @@ def _web_address(text: str | None) -> str:
 
 FILTERS: dict[str, Callable[..., Any]] = {
     "number": _number,
+    "value_range": _value_range,
+    "histogram_range": _histogram_range,
     "counted": _counted,
     "percent": _percent,
     "system": _system,
