@@ -37,7 +37,7 @@ def main() -> None:
             site.import_("hipparcos", data=sys.argv[1])
             report(site, "hipparcos.hip_main", "hip_main")
         for rows in (120_000, 1_200_000):
-            site.import_(write_stars(Path(scratch, "data"), rows))
+            site.import_(write_stars(Path(scratch, "data"), rows), name="bench")
             report(site, "bench.stars", f"{rows:,} synthetic stars")
 
 

@@ -1,5 +1,6 @@
 """Run vopub as its users do, in a process of its own."""
 
+import os
 import subprocess
 import sys
 from collections.abc import Iterator
@@ -9,10 +10,15 @@ from pathlib import Path
 COMMAND = [sys.executable, "-m", "vopub"]
 
 
-def vopub(*arguments: object) -> None:
-    done = subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True)
-    if done.returncode:
-        raise SystemExit(done.stderr)
+def vopub(*arguments: object) -> int:
+    """Run a command, and return its peak memory in bytes."""
+    command = [*COMMAND, *map(str, arguments)]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as process:
+        complaint = process.stderr.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise SystemExit(complaint)
+    return usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
 @contextmanager

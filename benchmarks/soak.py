@@ -124,7 +124,7 @@ def main() -> None:
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(options.clients + 1) as threads:
         site, source = Path(scratch, "site"), write_stars(Path(scratch, "data"), ROWS)
-        stars = np.loadtxt(source.with_name("stars.dat"), usecols=(0, 1, 2))
+        stars = np.loadtxt(source / "stars.dat", usecols=(0, 1, 2))
         vopub("import", source, "--name", "bench", "--site", site)
         with running_server(site) as (url, pid):
             start = time.monotonic()

@@ -83,7 +83,7 @@ class Service:
                 Middleware(CORSMiddleware, ["*"], ["GET", "POST", "DELETE"], ["*"], expose_headers=["*"]),
                 Middleware(Compression),
             ],
-            exception_handlers=exception_handlers(),
+            exception_handlers={**exception_handlers(), 404: partial(browsing.not_found, context)},
             lifespan=lifespan,
         )
 

@@ -57,12 +57,12 @@ def exception_handlers() -> dict[Any, Any]:
 
 async def _fault(request: Request, error: VopubError) -> Response:
     if isinstance(error, Busy | SiteError):
-        return _error_reply(request, 503, public_text(error), {"retry-after": "5"})
-    return _error_reply(request, _STATUSES.get(type(error), 400), str(error))
+        return error_reply(request, 503, public_text(error), {"retry-after": "5"})
+    return error_reply(request, _STATUSES.get(type(error), 400), str(error))
 
 
 async def _bad_http(request: Request, error: HTTPException) -> Response:
-    return _error_reply(request, error.status_code, error.detail, error.headers)
+    return error_reply(request, error.status_code, error.detail, error.headers)
 
 
 async def _nobody_listens(request: Request, error: ClientDisconnect) -> Response:
@@ -71,10 +71,10 @@ async def _nobody_listens(request: Request, error: ClientDisconnect) -> Response
 
 async def _bug(request: Request, error: Exception) -> Response:
     """Starlette raises the exception again after this reply, so the server logs its traceback."""
-    return _error_reply(request, 500, OWN_FAULT)
+    return error_reply(request, 500, OWN_FAULT)
 
 
-def _error_reply(
+def error_reply(
     request: Request, status: int, message: str, headers: Mapping[str, str] | None = None
 ) -> Response:
     request.scope["vopub.error"] = message

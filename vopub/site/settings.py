@@ -121,6 +121,8 @@ def _check(settings: Settings) -> Iterator[Finding]:
         remedy = "Write it as https://host/path, in ASCII, with no user name, ? or #."
         yield Finding(("url",), f'"{settings.url}" is not an http or https address.', remedy)
     if publisher := settings.publisher:
+        if not publisher.name.strip():
+            yield Finding(("publisher", "name"), "the publisher's name is blank.", "Name the institute.")
         # IVOA Identifiers 2.0 section 2.3.2.
         if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9._~-]{2,}", publisher.authority):
             remedy = "Use three or more letters, digits, dots and hyphens, with no ivo:// and no slash."

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import FileResponse, Response
 
@@ -14,7 +15,7 @@ from vopub.service.context import Context
 from vopub.service.pages.page import Page, once
 from vopub.service.pages.sky_map import SkyMap
 from vopub.service.pages.wording import cell_rows
-from vopub.service.replies import NotFound
+from vopub.service.replies import NotFound, error_reply
 from vopub.site.provenance import citation
 from vopub.site.publication import Publication
 
@@ -117,6 +118,15 @@ def static_file(context: Context, request: Request) -> Response:
     if path := context.templates.static_file(request.path_params["name"]):
         return FileResponse(path, headers={"cache-control": "max-age=300"})
     raise NotFound("There is no such file.")
+
+
+async def not_found(context: Context, request: Request, error: HTTPException) -> Response:
+    """A browser gets a page, and any other client the error of a protocol."""
+    if "text/html" in request.headers.get("accept", "") and not request.url.path.startswith(
+        ("/tap/", "/scs/")
+    ):
+        Page(context, request)
+    return error_reply(request, 404, "There is nothing at this address.")
 
 
 def _named(publication: Publication, name: str) -> tuple[Manifest, PublishedTable | None]:

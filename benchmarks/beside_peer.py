@@ -1,0 +1,103 @@
+"""Time vopub and, if there is one, another TAP server that holds the same table."""
+
+import statistics
+import time
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import requests
+from client import Client, median_seconds
+from report import beside, duration, heading, row
+from server import running_server, vopub
+from stars import first_stars, write_stars
+
+from vopub.ingest.votable import read_votable
+
+ROWS = 1_000_000
+# Each question, with how often it is timed.
+CASES = {
+    "Cone of 0.1 degree": (Client.cone, 41),
+    "Cone of 1 degree": (Client.wide_cone, 41),
+    "Lookup by id": (Client.lookup, 41),
+    "GROUP BY over the table": (Client.grouped, 11),
+    "All rows as VOTable": (Client.everything, 3),
+    "Upload of 10,000 rows, matched at 5 arcsec": (Client.match, 5),
+    "Async job, creation to COMPLETED": (Client.job, 7),
+}
+MIX = [Client.cone] * 5 + [Client.wide_cone] * 4 + [Client.lookup] * 10 + [Client.grouped]
+LOAD_SECONDS = 15
+
+
+def compare(scratch: Path, peer: str | None, peer_import_seconds: float | None) -> None:
+    data, site = scratch / "data", scratch / "site"
+    rows = _copy_stars(peer, data) if peer else write_stars(data, ROWS) and ROWS
+    heading(f"{rows:,} rows", "vopub", "Peer", "Ratio")
+    importing = median_seconds(lambda run: vopub("import", data, "--name", "bench", "--site", site), 3)
+    beside("Import, whole command", importing, peer_import_seconds)
+    stars = first_stars(data, 10_000)
+    with running_server(site) as (url, _):
+        clients = [Client(address, stars, rows) for address in (f"{url}/tap", peer) if address]
+        for name, (ask, _) in CASES.items() if peer else ():
+            _require_same(name, *(ask(client, 500) for client in clients))
+        for name, (ask, runs) in CASES.items():
+            beside(name, *[*(median_seconds(partial(ask, client), runs) for client in clients), None][:2])
+        first = [statistics.median(client.first_bytes_seconds) for client in clients]
+        beside("First bytes of all rows", *[*first, None][:2])
+        heading(
+            "Clients",
+            *(f"{who} {what}" for who in ("vopub", "Peer") for what in ("requests a second", "p95")),
+        )
+        for count in (1, 8, 32):
+            row(count, *[*(cell for client in clients for cell in _load(client, count)), "", ""][:4])
+
+
+def _copy_stars(peer: str, folder: Path) -> int:
+    """Write the peer's table as the file that vopub imports, so that both hold the same stars."""
+    columns = _columns(Client(peer, np.zeros((1, 3)), 2_000_000).everything(0))
+    write_stars(folder, len(columns[0]), [columns])
+    return len(columns[0])
+
+
+def _columns(answer: bytes | str) -> list[np.ndarray]:
+    """In an order that does not depend on the server. A null is NaN or an empty text."""
+    content = requests.get(answer, timeout=60).content if isinstance(answer, str) else answer
+    if b'value="ERROR"' in content[-2000:]:
+        raise SystemExit(content[-2000:].decode(errors="replace"))
+    fields, table = read_votable(content, "An answer")
+    table = table.sort_by([(name, "ascending") for name in table.column_names[:2]])
+    return [
+        np.array(cells.fill_null("").to_pylist(), str) if field.is_text else cells.cast("float64").to_numpy()
+        for field, cells in zip(fields, table.columns, strict=True)
+    ]
+
+
+def _require_same(name: str, *answers: bytes | str) -> None:
+    """The peer may keep magnitudes in 32 bits."""
+    ours, theirs = map(_columns, answers)
+    if len(ours) != len(theirs) or not len(ours[0]) or not all(map(_agree, ours, theirs)):
+        raise SystemExit(f"{name}: the two servers give different answers.")
+
+
+def _agree(ours: np.ndarray, theirs: np.ndarray) -> bool:
+    if ours.shape != theirs.shape or ours.dtype.kind == "U":
+        return np.array_equal(ours, theirs)
+    return np.allclose(ours, theirs, rtol=1e-7, atol=1e-9, equal_nan=True)
+
+
+def _load(client: Client, count: int) -> tuple[str, str]:
+    """Each client sends its next request when it has the last answer."""
+
+    def work(number: int) -> list[float]:
+        seconds: list[float] = []
+        while (before := time.perf_counter()) < start + LOAD_SECONDS:
+            run = 2000 + count * len(seconds) + number
+            MIX[(len(seconds) + number) * 7 % len(MIX)](client, run)
+            seconds.append(time.perf_counter() - before)
+        return seconds
+
+    start = time.perf_counter()
+    with ThreadPoolExecutor(count) as pool:
+        seconds = np.concatenate(list(pool.map(work, range(count))))
+    return f"{len(seconds) / (time.perf_counter() - start):.3g}", duration(np.percentile(seconds, 95))

@@ -1,0 +1,45 @@
+"""Whole commands: how fast they start, and a file to a VOTable beside STILTS."""
+
+import shutil
+import subprocess
+from pathlib import Path
+
+from client import median_seconds
+from report import beside, heading
+from server import vopub
+from stars import write_stars
+
+from vopub.ingest.votable import read_votable
+
+ROWS = 1_000_000
+
+
+def time_commands(scratch: Path) -> None:
+    site = scratch / "site"
+    vopub("import", write_stars(scratch / "data", ROWS), "--name", "bench", "--site", site)
+    cone = "SELECT TOP 10 * FROM bench.stars WHERE DISTANCE(ra, dec, 10, 20) < 1"
+    heading("Command", "vopub", "STILTS", "Ratio")
+    beside("`vopub --help`", median_seconds(lambda run: vopub("--help"), 11), None)
+    beside(
+        "A small `vopub query`", median_seconds(lambda run: vopub("query", cone, "--site", site), 11), None
+    )
+    for kind in ("fits", "csv"):
+        source = scratch / f"stars.{kind}"
+        vopub("query", "SELECT * FROM bench.stars", "-o", source, "--site", site)
+        beside(f"{ROWS:,} rows from {kind.upper()} to VOTable", *_convert(source, site))
+
+
+def _convert(source: Path, site: Path) -> tuple[float, float | None]:
+    ours, theirs = source.with_name("ours.vot"), source.with_name("theirs.vot")
+    command = ["query", "SELECT * FROM TAP_UPLOAD.t", "--upload", f"t={source}", "-o", ours, "--site", site]
+    seconds = median_seconds(lambda run: vopub(*command), 3)
+    if not shutil.which("stilts"):
+        return seconds, None
+    stilts = ["stilts", "tpipe", f"in={source}", f"ifmt={source.suffix[1:]}", f"out={theirs}"]
+    other = median_seconds(
+        lambda run: subprocess.run([*stilts, "ofmt=votable-binary2-inline"], check=True), 3
+    )
+    first, second = (read_votable(path.read_bytes(), path.name)[1] for path in (ours, theirs))
+    if first.shape != second.shape or first[1] != second[1]:
+        raise SystemExit(f"vopub and STILTS made different tables of {source.name}.")
+    return seconds, other

@@ -1,0 +1,33 @@
+"""Measure vopub, and print the tables of docs/performance.md. Run nothing else meanwhile."""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+from beside_peer import compare
+from commands import time_commands
+from growth import grow
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--peer", metavar="TAP_URL", help="another server, whose bench.stars is then used")
+    parser.add_argument(
+        "--peer-import", type=float, metavar="SECONDS", help="how long that took to import it"
+    )
+    parser.add_argument("--millions", type=float, nargs="+", default=[1, 10], help="the sizes for growth")
+    parser.add_argument("--scratch", metavar="DIR", help="where to work: 100 million rows need 30 GB")
+    parts = {
+        "tap": lambda scratch: compare(scratch, given.peer, given.peer_import),
+        "commands": time_commands,
+        "growth": lambda scratch: grow(scratch, [round(size * 1e6) for size in given.millions]),
+    }
+    parser.add_argument("--only", nargs="+", choices=parts, default=list(parts)[:3])
+    given = parser.parse_args()
+    for name in given.only:
+        with tempfile.TemporaryDirectory(prefix="vopub-benchmark-", dir=given.scratch) as scratch:
+            parts[name](Path(scratch))
+
+
+if __name__ == "__main__":
+    main()
