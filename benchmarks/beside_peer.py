@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import requests
-from client import Client, median_seconds
+from client import Client, median_seconds, medians
 from report import beside, duration, heading, row
 from server import running_server, vopub
 from stars import first_stars, write_stars
@@ -18,10 +18,10 @@ from vopub.ingest.votable import read_votable
 ROWS = 1_000_000
 # Each question, with how often it is timed.
 CASES = {
-    "Cone of 0.1 degree": (Client.cone, 41),
-    "Cone of 1 degree": (Client.wide_cone, 41),
-    "Lookup by id": (Client.lookup, 41),
-    "GROUP BY over the table": (Client.grouped, 11),
+    "Cone of 0.1 degree": (Client.cone, 101),
+    "Cone of 1 degree": (Client.wide_cone, 101),
+    "Lookup by id": (Client.lookup, 101),
+    "GROUP BY over the table": (Client.grouped, 31),
     "All rows as VOTable": (Client.everything, 3),
     "Upload of 10,000 rows, matched at 5 arcsec": (Client.match, 5),
     "Async job, creation to COMPLETED": (Client.job, 7),
@@ -32,7 +32,10 @@ LOAD_SECONDS = 15
 
 def compare(scratch: Path, peer: str | None, peer_import_seconds: float | None) -> None:
     data, site = scratch / "data", scratch / "site"
-    rows = _copy_stars(peer, data) if peer else write_stars(data, ROWS) and ROWS
+    # Both servers must hold the same stars, so vopub imports the peer's table if there is one.
+    columns = _columns(Client(peer, np.zeros((1, 3)), 10 * ROWS).everything(0)) if peer else None
+    rows = len(columns[0]) if columns else ROWS
+    write_stars(data, rows, columns and [columns])
     heading(f"{rows:,} rows", "vopub", "Peer", "Ratio")
     importing = median_seconds(lambda run: vopub("import", data, "--name", "bench", "--site", site), 3)
     beside("Import, whole command", importing, peer_import_seconds)
@@ -42,22 +45,15 @@ def compare(scratch: Path, peer: str | None, peer_import_seconds: float | None) 
         for name, (ask, _) in CASES.items() if peer else ():
             _require_same(name, *(ask(client, 500) for client in clients))
         for name, (ask, runs) in CASES.items():
-            beside(name, *[*(median_seconds(partial(ask, client), runs) for client in clients), None][:2])
+            beside(name, *medians([partial(ask, client) for client in clients], runs))
         first = [statistics.median(client.first_bytes_seconds) for client in clients]
-        beside("First bytes of all rows", *[*first, None][:2])
+        beside("First bytes of all rows", *first)
         heading(
             "Clients",
             *(f"{who} {what}" for who in ("vopub", "Peer") for what in ("requests a second", "p95")),
         )
         for count in (1, 8, 32):
             row(count, *[*(cell for client in clients for cell in _load(client, count)), "", ""][:4])
-
-
-def _copy_stars(peer: str, folder: Path) -> int:
-    """Write the peer's table as the file that vopub imports, so that both hold the same stars."""
-    columns = _columns(Client(peer, np.zeros((1, 3)), 2_000_000).everything(0))
-    write_stars(folder, len(columns[0]), [columns])
-    return len(columns[0])
 
 
 def _columns(answer: bytes | str) -> list[np.ndarray]:

@@ -7,7 +7,7 @@ a lookup ask the same.
 import io
 import statistics
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import requests
@@ -93,11 +93,18 @@ class Client:
         return f"{job}/results/result"
 
 
+def medians(actions: Sequence[Callable[[int], object]], runs: int) -> list[float]:
+    """In seconds, after one run that is not counted. They take turns, since a machine's speed drifts."""
+    seconds: list[list[float]] = [[] for _ in actions]
+    turn = max(1, runs // 5)
+    for first in range(0, runs + 1, turn):
+        for action, own in zip(actions, seconds, strict=True):
+            for run in range(first, min(first + turn, runs + 1)):
+                start = time.perf_counter()
+                action(run)
+                own.append(time.perf_counter() - start)
+    return [statistics.median(own[1:]) for own in seconds]
+
+
 def median_seconds(action: Callable[[int], object], runs: int) -> float:
-    """After one run that is not counted."""
-    seconds = []
-    for run in range(runs + 1):
-        start = time.perf_counter()
-        action(run)
-        seconds.append(time.perf_counter() - start)
-    return statistics.median(seconds[1:])
+    return medians([action], runs)[0]

@@ -4,7 +4,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
-from client import median_seconds
+from client import median_seconds, medians
 from report import beside, heading
 from server import vopub
 from stars import write_stars
@@ -19,7 +19,7 @@ def time_commands(scratch: Path) -> None:
     vopub("import", write_stars(scratch / "data", ROWS), "--name", "bench", "--site", site)
     cone = "SELECT TOP 10 * FROM bench.stars WHERE DISTANCE(ra, dec, 10, 20) < 1"
     heading("Command", "vopub", "STILTS", "Ratio")
-    beside("`vopub --help`", median_seconds(lambda run: vopub("--help"), 11), None)
+    beside("`vopub --help`", median_seconds(lambda run: vopub("--help"), 11))
     beside(
         "A small `vopub query`", median_seconds(lambda run: vopub("query", cone, "--site", site), 11), None
     )
@@ -29,17 +29,15 @@ def time_commands(scratch: Path) -> None:
         beside(f"{ROWS:,} rows from {kind.upper()} to VOTable", *_convert(source, site))
 
 
-def _convert(source: Path, site: Path) -> tuple[float, float | None]:
+def _convert(source: Path, site: Path) -> list[float]:
     ours, theirs = source.with_name("ours.vot"), source.with_name("theirs.vot")
     command = ["query", "SELECT * FROM TAP_UPLOAD.t", "--upload", f"t={source}", "-o", ours, "--site", site]
-    seconds = median_seconds(lambda run: vopub(*command), 3)
-    if not shutil.which("stilts"):
-        return seconds, None
     stilts = ["stilts", "tpipe", f"in={source}", f"ifmt={source.suffix[1:]}", f"out={theirs}"]
-    other = median_seconds(
-        lambda run: subprocess.run([*stilts, "ofmt=votable-binary2-inline"], check=True), 3
-    )
+    stilts.append("ofmt=votable-binary2-inline")
+    if not shutil.which("stilts"):
+        return medians([lambda run: vopub(*command)], 3)
+    seconds = medians([lambda run: vopub(*command), lambda run: subprocess.run(stilts, check=True)], 3)
     first, second = (read_votable(path.read_bytes(), path.name)[1] for path in (ours, theirs))
     if first.shape != second.shape or first[1] != second[1]:
         raise SystemExit(f"vopub and STILTS made different tables of {source.name}.")
-    return seconds, other
+    return seconds

@@ -9,7 +9,7 @@ from pathlib import Path
 import psutil
 from client import Client, median_seconds
 from report import duration, heading, row
-from server import running_server, vopub
+from server import peak_memory, running_server, vopub
 from stars import first_stars, write_stars
 
 STREAMED_ROWS = 10_000_000
@@ -23,7 +23,7 @@ def grow(scratch: Path, sizes: Sequence[int]) -> None:
     for rows in sizes:
         data, site = write_stars(scratch / "data", rows), scratch / "site"
         start = time.perf_counter()
-        peak = vopub("import", data, "--name", "bench", "--site", site)
+        peak = peak_memory("import", data, "--name", "bench", "--site", site)
         cells = [duration(time.perf_counter() - start), _megabytes(peak)]
         cells.append(_megabytes((site / "store/bench.duckdb").stat().st_size))
         with running_server(site) as (url, pid):

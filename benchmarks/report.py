@@ -15,5 +15,5 @@ def duration(seconds: float | None) -> str:
     return f"{seconds * 1000:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s"
 
 
-def beside(name: str, ours: float, theirs: float | None) -> None:
+def beside(name: str, ours: float, theirs: float | None = None) -> None:
     row(name, duration(ours), duration(theirs), f"{theirs / ours:.1f}" if theirs else "")

@@ -1,24 +1,27 @@
 """Run vopub as its users do, in a process of its own."""
 
-import os
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 COMMAND = [sys.executable, "-m", "vopub"]
 
 
-def vopub(*arguments: object) -> int:
-    """Run a command, and return its peak memory in bytes."""
-    command = [*COMMAND, *map(str, arguments)]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as process:
-        complaint = process.stderr.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(complaint)
-    return usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+def vopub(*arguments: object, launcher: Sequence[str] = ()) -> str:
+    done = subprocess.run([*launcher, *COMMAND, *map(str, arguments)], capture_output=True, text=True)
+    if done.returncode:
+        raise SystemExit(done.stderr)
+    return done.stdout
+
+
+def peak_memory(*arguments: object) -> int:
+    """Of a command, in bytes. A child of this large process would start with its parent's peak."""
+    script = """import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024))"""
+    return int(vopub(*arguments, launcher=[sys.executable, "-c", script]).split()[-1])
 
 
 @contextmanager

@@ -15,7 +15,7 @@ _UNWRITABLE = re.compile(f"[{FORBIDDEN_CHARACTERS}\ud800-\udfff]")
 
 def xml_safe(text: str) -> str:
     """The text with a replacement character for each that XML cannot carry."""
-    return _UNWRITABLE.sub(REPLACEMENT, text)
+    return text if text.isascii() and text.isprintable() else _UNWRITABLE.sub(REPLACEMENT, text)
 
 
 def element(tag: str, text: str | None = None, /, **attributes: str | None) -> Element:

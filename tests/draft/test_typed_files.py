@@ -1,16 +1,20 @@
 """Files that describe their own columns, as astropy and vopub write them. All rows are synthetic."""
 
 import gzip
+import io
 import warnings
 
 import numpy as np
 import pytest
 from astropy.io import fits
 from astropy.table import MaskedColumn, Table
+from hypothesis import given
+from hypothesis import strategies as st
 from synthetic import write_cases
 
 import vopub
 from vopub.formats.catalog import FORMATS
+from vopub.ingest.fits_cards import read_header
 
 
 def stars():
@@ -39,6 +43,16 @@ def test_what_astropy_writes_keeps_values_and_units(published, tmp_path, kind, p
     found = published({"t.gz": gzip.compress(content)} if packed else {"t": content})
     assert found.columns() == {name: table[name].tolist() for name in table.colnames}
     assert found.table()["flux"].unit == "mJy"
+
+
+@given(
+    st.text(st.characters(min_codepoint=32, max_codepoint=126), max_size=200),
+    st.integers(-(10**18), 10**18),
+    st.floats(-1e99, 1e99),
+)
+def test_a_header_is_read_as_astropy_reads_it(text, whole, real):
+    text = fits.Header({"TEXT": f"<{text}>", "WHOLE": whole, "REAL": real, "TRUTH": False}).tostring()
+    assert read_header(io.BytesIO(text.encode()))[0] == dict(fits.Header.fromstring(text))
 
 
 def test_nan_in_fits_is_no_value(published, tmp_path):
@@ -77,14 +91,14 @@ def assert_read_back(site, table, output, folder):
     again = vopub.Site(folder / "site")
     again.import_(path, name="again")
     with warnings.catch_warnings(action="ignore"):
-        given, found = site.query(f"SELECT * FROM {table}"), again.query(f"SELECT * FROM again.{path.stem}")
-    assert found.colnames == given.colnames
-    for name in given.colnames:
-        if output.name in ("csv", "tsv") and given[name].ndim > 1:
+        first, found = site.query(f"SELECT * FROM {table}"), again.query(f"SELECT * FROM again.{path.stem}")
+    assert found.colnames == first.colnames
+    for name in first.colnames:
+        if output.name in ("csv", "tsv") and first[name].ndim > 1:
             continue
-        assert found[name].tolist() == given[name].tolist(), name
+        assert found[name].tolist() == first[name].tolist(), name
         if output.name not in ("csv", "tsv"):
-            ours, theirs = found[name], given[name]
+            ours, theirs = found[name], first[name]
             assert (ours.dtype, ours.unit, ours.description) == (
                 theirs.dtype,
                 theirs.unit,

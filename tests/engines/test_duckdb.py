@@ -27,6 +27,10 @@ from vopub.errors import DataError, QueryError, SiteError
 ENDLESS = "SELECT count(*) FROM range(1000000) a, range(1000000) b WHERE sin(a.range * b.range) > 0.5"
 
 
+def rows_of(batches):
+    return SimpleNamespace(size=0, batches=lambda: batches)
+
+
 def start(snapshot, sql, datatype="long", kernels=()):
     return snapshot.execute(SimpleNamespace(sql=sql, fields=(Field("x", datatype),), kernels=kernels))
 
@@ -48,7 +52,9 @@ def manifest_of(name, rows):
 def publish(engine, numbers, name="s", on_wait=lambda: None):
     manifest = manifest_of(name, len(numbers))
     with engine.writer(on_wait) as writer:
-        writer.write_table(manifest.schema.tables[0], [pa.record_batch({"n": pa.array(numbers, pa.int64())})])
+        writer.write_table(
+            manifest.schema.tables[0], rows_of([pa.record_batch({"n": pa.array(numbers, pa.int64())})])
+        )
         writer.publish(manifest)
     return manifest
 
@@ -212,7 +218,7 @@ def test_a_failed_import_changes_nothing(engine, folder):
 
     manifest = publish(engine, [1])
     with pytest.raises(DataError, match="bad value"), engine.writer(lambda: None) as writer:
-        writer.write_table(manifest.schema.tables[0], spoilt())
+        writer.write_table(manifest.schema.tables[0], rows_of(spoilt()))
     assert stored_numbers(engine.snapshot()) == [1]
     assert {path.name for path in folder.iterdir()} <= {"s.duckdb", ".lock"}
 

@@ -3,6 +3,7 @@
 A template numbers its arguments `{0}`, `{1}` ... and `{all}` lists them. A domain error gives NULL.
 """
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -27,16 +28,20 @@ _LONGITUDE = "CASE WHEN {0} >= 0 AND {0} < 360 THEN {0} ELSE ({0} % 360e0 + 360e
 
 # With a = sin2 and b = cos2 of half the step in longitude, the haversine h and 1 - h are each a sum of
 # positive terms, so the angle is accurate from 0 to 180 degrees. The first cases keep round numbers round.
+# Each operation and each implicit cast here costs planning time in every cone.
 _HALF_LON, _HALF_LAT, _MEAN_LAT = (
-    f"radians({angle}) / 2" for angle in ("{0} - {2}", "{1} - {3}", "{1} + {3}")
+    f"({angle}) * {math.pi / 360!r}e0" for angle in ("{0} - {2}", "{1} - {3}", "{1} + {3}")
 )
-_DISTANCE = f"""CASE WHEN NOT (abs({{1}}) <= 90 AND abs({{3}}) <= 90 AND abs({{0}} - {{2}}) < 1e9) THEN NULL
- WHEN {{0}} = {{2}} OR (abs({{1}}) = 90 OR abs({{3}}) = 90) AND {{0}} <> {{2}} THEN abs({{1}} - {{3}})
- WHEN {{1}} = 0 AND {{3}} = 0 THEN least(abs({{0}} - {{2}}) % 360e0, 360e0 - abs({{0}} - {{2}}) % 360e0)
- ELSE degrees(2 * atan2(
- sqrt(power(sin({_HALF_LAT}) * cos({_HALF_LON}), 2) + power(cos({_MEAN_LAT}) * sin({_HALF_LON}), 2)),
- sqrt(power(cos({_HALF_LAT}) * cos({_HALF_LON}), 2) + power(sin({_MEAN_LAT}) * sin({_HALF_LON}), 2)))) END
-""".replace("\n", "")
+_ANGLE = f"""{360 / math.pi!r}e0 * atan2(
+sqrt(power(sin({_HALF_LAT}) * cos({_HALF_LON}), 2e0) + power(cos({_MEAN_LAT}) * sin({_HALF_LON}), 2e0)),
+sqrt(power(cos({_HALF_LAT}) * cos({_HALF_LON}), 2e0) + power(sin({_MEAN_LAT}) * sin({_HALF_LON}), 2e0)))"""
+_DISTANCE = f"""CASE WHEN abs({{1}}) <= 90e0 AND abs({{3}}) <= 90e0 AND abs({{0}} - {{2}}) < 1e9 THEN CASE
+WHEN {{0}} = {{2}} OR abs({{1}}) = 90e0 OR abs({{3}}) = 90e0 THEN abs({{1}} - {{3}})
+WHEN {{1}} = 0e0 AND {{3}} = 0e0 THEN least(abs({{0}} - {{2}}) % 360e0, 360e0 - abs({{0}} - {{2}}) % 360e0)
+ELSE {_ANGLE} END END"""
+# The same, without the cases that a constant second point off the equator and the poles rules out.
+_DISTANCE_FROM_CENTRE = f"""CASE WHEN abs({{1}}) <= 90e0 AND abs({{0}} - {{2}}) < 1e9 THEN CASE
+WHEN {{0}} = {{2}} OR abs({{1}}) = 90e0 THEN abs({{1}} - {{3}}) ELSE {_ANGLE} END END"""
 
 
 def _decimal_rounding(steps: str) -> str:
@@ -102,7 +107,8 @@ STANDARD_TEMPLATES = {
     "at least 0": "CASE WHEN {0} < 0 THEN 0e0 ELSE {0} END",
     "histogram cell": "CASE WHEN {0} >= {2} THEN {3} + 1 WHEN {0} >= {1} THEN "
     "least(CAST(floor(({0} - {1}) * {3} / ({2} - {1})) AS INTEGER), {3} - 1) + 1 ELSE 0 END",
-    "distance": _DISTANCE,
+    "distance": _DISTANCE.replace("\n", " "),
+    "distance from centre": _DISTANCE_FROM_CENTRE.replace("\n", " "),
     "cap area": "(4 * pi() * power(degrees(sin(radians(least({0}, 180e0)) / 2)), 2))",
     "room in circle": "CASE WHEN {0} >= 180 AND {1} >= 0 THEN 180e0 ELSE {0} - {1} END",
 }

@@ -57,8 +57,10 @@ class _NoLexer(Lexer):
 
 @cache
 def _grammar() -> tuple[Lark, dict[str, str]]:
-    grammar = Path(__file__).with_name("grammar.lark").read_text()
-    lark = Lark(grammar, parser="lalr", lexer=_NoLexer, transformer=_Builder())
+    grammar = Path(__file__).with_name("grammar.lark")
+    # Building the tables takes 0.15 s, so they are kept beside the bytecode if that place can be written.
+    kept = str(grammar.parent / "__pycache__" / "grammar.cache")
+    lark = Lark(grammar.read_text(), parser="lalr", lexer=_NoLexer, transformer=_Builder(), cache=kept)
     terminals = {symbol.name for rule in lark.rules for symbol in rule.expansion if symbol.is_term}
     return lark, {name.lstrip("_"): name for name in terminals - {"INTEGER", "DECIMAL"}}
 

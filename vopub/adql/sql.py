@@ -73,6 +73,11 @@ class SqlWriter:
         quoted = self._dialect.identifier
         columns = ", ".join(f"{quoted(stored)} AS {name}" for name, stored in scan.columns.items())
         sql = f"SELECT {columns or '1 AS nothing'} FROM {'.'.join(map(quoted, scan.stored.path))}"
+        if scan.lookup:
+            column, values = scan.lookup
+            index = ".".join(map(quoted, scan.stored.index_path(column)))
+            found = f"SELECT place FROM {index} WHERE entry IN ({', '.join(map(self._constant, values))})"
+            return f"{sql} WHERE rowid IN ({found})"
         if scan.ranges is None:
             return sql
         return f"{sql} WHERE {_within(quoted(str(scan.stored.cell)), scan.ranges)}"
@@ -119,7 +124,7 @@ class SqlWriter:
         if (sql := self._without_template(expr, args)) is not None:
             return sql
         self._costly_calls += expr.name == "random"
-        template = self._dialect.templates.get(expr.name)
+        template = self._dialect.templates.get(_primitive(expr))
         if template is None:
             raise Fault(
                 0, f"{self._dialect.name} cannot compute {expr.name}.", "Use the DuckDB engine for it."
@@ -153,6 +158,12 @@ class SqlWriter:
             self.kernels[name] = KERNELS_BY_NAME[name]
             return f"{name}({', '.join(args)})"
         return None
+
+
+def _primitive(expr: Op) -> str:
+    lat = expr.args[3] if expr.name == "distance" else None
+    is_plain = isinstance(lat, Const) and isinstance(lat.value, float) and 0 < abs(lat.value) < 90
+    return "distance from centre" if is_plain else expr.name
 
 
 def _uses(template: str, index: int) -> int:

@@ -45,7 +45,7 @@ def translate(
         if max_rows is not None:
             query.limit = min(max_rows, 2**61 if query.limit is None else query.limit)
         planner = Planner(context, named)
-        if sky_plan and context.is_spatial:
+        if sky_plan and (context.is_spatial or any(used.indexed for used in context.used.values())):
             planner.plan(query)
         writer = SqlWriter(dialect)
         sql = writer.statement(query, named)

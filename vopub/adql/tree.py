@@ -90,6 +90,7 @@ class Scan:
     position: tuple[str, str] | None = None
     cell: str = ""
     ranges: list[tuple[int, int]] | None = None
+    lookup: tuple[str, list[Const]] | None = None
 
 
 @dataclass(slots=True, eq=False)

@@ -1,5 +1,7 @@
 """The `vopub` command: arguments, progress and exit codes."""
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -12,6 +14,9 @@ _INTERRUPTED = 130
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Exit with 0, with 1 for a fault in the input, or with 2 for wrong usage."""
+    # Searching the libraries' objects for cycles, as they load and at the exit, takes a fifth of a short run.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     try:
         _run(arguments)
     except KeyboardInterrupt:

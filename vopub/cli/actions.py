@@ -1,5 +1,6 @@
 """What each command does and prints. Each loads only the libraries that it needs."""
 
+import gc
 import logging
 import shlex
 from collections.abc import Callable, Iterator, Sequence
@@ -225,6 +226,9 @@ def serve(
     from vopub.service import processes
 
     def announce(url: str) -> None:
+        # A server must free what a finished query leaves in a cycle.
+        gc.freeze()
+        gc.set_threshold(2000)
         say(f"Serving TAP at {url}/tap")
         say(f"Pages for a browser: {url}/")
         on_ready(url)

@@ -32,6 +32,12 @@ _LOGARITHMS = {
     "Sun": "Relative to the solar value.",
     "dex": "In dex.",
 }
+# These spare most drafts the import of astropy.units, which takes a second.
+_KINDS = {
+    unit: kind
+    for kind, units in enumerate(("mas arcsec", "mas/yr arcsec/yr deg/yr", "s/yr", "km/s m/s"))
+    for unit in units.split()
+}
 
 
 def known_unit(text: str) -> str | None:
@@ -56,6 +62,8 @@ def known_unit(text: str) -> str | None:
 
 
 def converts(unit: str, usual: str) -> bool:
+    if unit in _KINDS and usual in _KINDS:
+        return _KINDS[unit] == _KINDS[usual]
     try:
         conversion_factor(unit, usual)
     except ValueError:

@@ -11,7 +11,7 @@ from vopub.descriptor.publish import published_fields
 from vopub.draft.files import sketch_source
 from vopub.draft.units import known_unit
 from vopub.errors import DataError
-from vopub.ingest.reading import TableReader
+from vopub.ingest.reading import file_pieces, in_threads
 from vopub.ingest.typed_files import open_typed, typed_format
 from vopub.ingest.votable import assembled
 
@@ -31,7 +31,8 @@ def read_whole_file(path: Path) -> tuple[tuple[Field, ...], pa.Table]:
     for column in sketch.columns:
         column.unit = known_unit(column.unit) or ""
     table = sketch.reading(sketch.columns)
-    batches = list(TableReader(table, sketch.paths).batches())
+    pieces = (piece for path in sketch.paths for piece in file_pieces(table, path))
+    batches = list(in_threads(lambda piece: piece.parse().batch, pieces))
     fields = [
         replace(field, name=column.label, coosys=column.coosys, label=None)
         for field, column in zip(published_fields(table), sketch.columns, strict=True)

@@ -1,6 +1,6 @@
 """What a site needs of an engine."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from datetime import datetime
@@ -68,11 +68,21 @@ class Snapshot(Protocol):
         """All rows of a table, in the order in which they were given."""
 
 
+class Rows(Protocol):
+    """The checked rows of a table that is being imported."""
+
+    @property
+    def size(self) -> int:
+        """The bytes in its files."""
+
+    def batches(self) -> Iterator[pa.RecordBatch]: ...
+
+
 class ResourceWriter(Protocol):
     """A new version of a resource, which no reader sees before `publish`."""
 
-    def write_table(self, table: PublishedTable, batches: Iterable[pa.RecordBatch]) -> None:
-        """Whatever `batches` raises comes out unchanged."""
+    def write_table(self, table: PublishedTable, rows: Rows) -> None:
+        """Whatever `rows` raises comes out unchanged."""
 
     def publish(self, manifest: Manifest) -> None:
         """Replace the earlier version, if any, in one step."""

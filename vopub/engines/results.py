@@ -7,6 +7,8 @@ from vopub.errors import QueryError
 
 def conformed(batch: pa.RecordBatch, schema: pa.Schema) -> pa.RecordBatch:
     """Columns are matched by position. A value that does not fit is an error, never a wrapped number."""
+    if batch.schema.types == schema.types:
+        return batch.rename_columns(schema.names)
     columns = [_cast(column, field) for column, field in zip(batch.columns, schema, strict=True)]
     return pa.RecordBatch.from_arrays(columns, schema=schema)
 

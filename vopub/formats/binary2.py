@@ -29,8 +29,9 @@ def is_ambiguous(field: Field) -> bool:
 
 
 def encode_rows(fields: Sequence[Field], markers: Sequence[int | None], batch: pa.RecordBatch) -> memoryview:
-    pieces = [_null_flags(batch)]
-    for field, marker, column in zip(fields, markers, batch.columns, strict=True):
+    columns = batch.columns
+    pieces = [_null_flags(columns)]
+    for field, marker, column in zip(fields, markers, columns, strict=True):
         if field.is_text:
             pieces.extend(_text_pieces(field, column))
         elif field.is_array:
@@ -45,9 +46,9 @@ def encode_rows(fields: Sequence[Field], markers: Sequence[int | None], batch: p
     return text_buffers(rows)[0]
 
 
-def _null_flags(batch: pa.RecordBatch) -> Numbers:
-    flags = np.zeros((batch.num_rows, (batch.num_columns + 7) // 8), np.uint8)
-    for index, column in enumerate(batch.columns):
+def _null_flags(columns: Sequence[pa.Array]) -> Numbers:
+    flags = np.zeros((len(columns[0]), (len(columns) + 7) // 8), np.uint8)
+    for index, column in enumerate(columns):
         if column.null_count:
             flags[:, index // 8] |= null_mask(column) * np.uint8(0x80 >> index % 8)
     return flags
@@ -58,9 +59,9 @@ def _numbers(values: pa.Array) -> Numbers:
     if pa.types.is_boolean(values.type):
         true, false, unknown = (pa.scalar(code, pa.uint8()) for code in b"TF?")
         values = pc.if_else(values, true, false).fill_null(unknown)
-    elif values.null_count:
-        values = values.fill_null(np.nan if pa.types.is_floating(values.type) else 0)
-    numbers: Numbers = values.to_numpy()
+    elif values.null_count and not pa.types.is_floating(values.type):
+        values = values.fill_null(0)
+    numbers: Numbers = values.to_numpy(zero_copy_only=False)
     return numbers
 
 

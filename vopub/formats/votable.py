@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import TypeAlias
 
 import pybase64
 from lxml import etree
 
-from vopub.descriptor.fields import Field
+from vopub.descriptor.fields import CooSys, Field, TimeSys
 from vopub.errors import VopubError
 from vopub.formats import binary2, tabledata
 from vopub.formats.stream import Info, TableStream
@@ -20,6 +22,8 @@ _START = (
 )
 _RESOURCE = b'<RESOURCE type="results">\n'
 _END = b"</RESOURCE>\n</VOTABLE>\n"
+
+Systems: TypeAlias = tuple[tuple[CooSys | TimeSys, str], ...]
 
 
 @dataclass(frozen=True)
@@ -75,8 +79,9 @@ def _table(stream: TableStream, form: _Serialisation, ids: SystemIds) -> Generat
     markers = null_markers(stream)
     start_tag = etree.tostring(element("TABLE", name=stream.name)).removesuffix(b"/>") + b">\n"
     children = [element("DESCRIPTION", stream.description)] if stream.description else []
-    children += [field_element(field, ids, null) for field, null in zip(stream.fields, markers, strict=True)]
-    yield start_tag + _serialised(children) + b"<DATA>" + form.start
+    systems = tuple(ids.items())
+    fields = [_field(field, systems, null) for field, null in zip(stream.fields, markers, strict=True)]
+    yield b"".join([start_tag, _serialised(children), *fields, b"<DATA>", form.start])
     try:
         yield from form.rows(stream, markers)
     except VopubError as error:
@@ -84,6 +89,18 @@ def _table(stream: TableStream, form: _Serialisation, ids: SystemIds) -> Generat
             raise
         return _status("ERROR", str(error))
     return _status("OVERFLOW") if stream.overflowed else b""
+
+
+def _field(field: Field, systems: Systems, null_marker: int | None) -> bytes:
+    """Published columns come again and again. An upload's could be of any size, so long ones are not kept."""
+    texts = (field.name, field.description, field.unit, field.ucd, field.utype, field.xtype)
+    is_short = len(systems) < 10 and sum(len(text or "") for text in texts) < 2000
+    return (_kept_field if is_short else _kept_field.__wrapped__)(field, systems, null_marker)
+
+
+@lru_cache(maxsize=2000)
+def _kept_field(field: Field, systems: Systems, null_marker: int | None) -> bytes:
+    return _serialised([field_element(field, dict(systems), null_marker)])
 
 
 def _tabledata_rows(stream: TableStream, markers: Sequence[int | None]) -> Iterator[bytes]:

@@ -11,6 +11,7 @@ from vopub.formats.cells import Numbers, Shape, array_cells, misfit_error, text_
 from vopub.formats.stream import TableStream
 
 _PREVIEW_ROWS = 50_000
+_EMPTY = pa.scalar("", pa.string())
 _INTEGERS = {"unsignedByte": "uint8", "short": "int16", "int": "int32", "long": "int64"}
 
 
@@ -64,7 +65,7 @@ def _unwritable(field: Field, what: str) -> DataError:
 
 def text_cells(field: Field, column: pa.Array) -> tuple[memoryview, Numbers]:
     """The UTF-8 of a text column, and each cell's offset in it counted in the field's own characters."""
-    data, offsets = text_buffers(column.fill_null(""))
+    data, offsets = text_buffers(column.fill_null(_EMPTY) if column.null_count else column)
     codes = np.frombuffer(data, np.uint8)
     if codes.max(initial=0) > 0x7F:
         if field.datatype == "char":

@@ -1,11 +1,10 @@
 """Read a FITS binary or ASCII table (FITS 4.0 section 7) in batches. Faults are ValueError.
 
-astropy reads the headers. Its reader of rows converts whole columns, and takes a null logical for false.
+astropy's reader converts whole columns, and takes a null logical for false.
 """
 
 import math
 import re
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import IO, Any
@@ -20,10 +19,10 @@ from vopub.descriptor.fields import Field
 from vopub.descriptor.layout import FieldFormat
 from vopub.descriptor.model import Column
 from vopub.ingest.chunks import Bytes, as_mask
+from vopub.ingest.fits_cards import BLOCK, read_header
 from vopub.ingest.typed_files import DATATYPES, TypedFile, with_stated_metadata
 from vopub.ingest.values import Flaw, ValueReader
 
-_BLOCK = 2880
 _BATCH_BYTES = 1 << 22
 _DTYPES = {
     "L": "u1",
@@ -99,20 +98,12 @@ def read_fits(file: IO[bytes], place: str, number: int) -> TypedFile:
 
 
 def _parts(file: IO[bytes]) -> list[_Part]:
-    from astropy.io import fits
-
     parts: list[_Part] = []
     while file.read(8) == (b"XTENSION" if parts else b"SIMPLE  "):
         file.seek(-8, 1)
-        with warnings.catch_warnings(action="ignore"):
-            cards = fits.Header.fromfile(file).cards
-            header, comments = {}, [card.image[8:].rstrip() for card in cards if card.keyword == "COMMENT"]
-            for card in cards:
-                try:
-                    header[card.keyword] = card.value
-                except fits.VerifyError:
-                    if _COLUMN_KEYWORD.fullmatch(card.keyword):
-                        raise ValueError(f"its keyword {card.keyword} is damaged") from None
+        header, comments, damaged = read_header(file)
+        if keyword := next(filter(_COLUMN_KEYWORD.fullmatch, damaged), None):
+            raise ValueError(f"its keyword {keyword} is damaged")
         if max(header["NAXIS"], header.get("TFIELDS", 0)) > 999:
             raise ValueError("it claims more than the 999 columns or axes that FITS allows")
         axes = [header[f"NAXIS{axis}"] for axis in range(1, header["NAXIS"] + 1)]
@@ -120,7 +111,7 @@ def _parts(file: IO[bytes]) -> list[_Part]:
         if size < 0:
             raise ValueError("a header gives a negative size")
         parts.append(_Part(header, file.tell(), size, comments))
-        file.seek(size + -size % _BLOCK, 1)
+        file.seek(size + -size % BLOCK, 1)
     if not parts:
         raise ValueError("it is not an uncompressed FITS file")
     return parts
@@ -273,8 +264,13 @@ def _texts(cells: Bytes) -> pa.Array:
         found = pa.array(cells.view(f"S{cells.shape[1]}").ravel()).dictionary_encode()
         return pa.array(map(_decoded, found.dictionary.to_pylist()), pa.string()).take(found.indices)
     if not cells.all():
-        cells = np.where(np.logical_or.accumulate(cells == 0, axis=1), np.uint8(32), cells)
+        is_ended = cells == 0
+        if not (is_ended[:, :-1] > is_ended[:, 1:]).any():
+            return pc.ascii_rtrim(_fixed_texts(cells), " \0")
+        cells = np.where(np.logical_or.accumulate(is_ended, axis=1), np.uint8(32), cells)
+    return pc.ascii_rtrim(_fixed_texts(cells), " ")
+
+
+def _fixed_texts(cells: Bytes) -> pa.Array:
     offsets = np.arange(0, cells.size + 1, cells.shape[1], dtype=np.int32)
-    return pc.ascii_rtrim(
-        pa.StringArray.from_buffers(len(cells), pa.py_buffer(offsets), pa.py_buffer(cells)), " "
-    )
+    return pa.StringArray.from_buffers(len(cells), pa.py_buffer(offsets), pa.py_buffer(cells))

@@ -92,6 +92,10 @@ class TableReader:
         self.notices: list[Problem] = []
         self.statistics = TableStatistics(rows=0)
 
+    @property
+    def size(self) -> int:
+        return sum(path.stat().st_size for path in self.paths)
+
     def batches(self) -> Iterator[pa.RecordBatch]:
         """The rows in the file's order. Raises DataError; for a repeated key, after the last batch."""
         table = self.table

@@ -78,6 +78,11 @@ class ValueReader:
         """Like `read`, for values that have a type in their file. NaN is no value."""
         if values.type == self._type == pa.string() and not (self._nulls or self._column.date_order):
             return pc.if_else(pc.equal(values, ""), None, values), []
+        if values.type == self._type and not (
+            self._nulls or self._column.source_unit or self._column.date_order
+        ):
+            nans = pc.is_nan(values) if pa.types.is_floating(values.type) else None
+            return (pc.if_else(nans, None, values) if nans and pc.any(nans).as_py() else values), []
         is_number = pa.types.is_floating(values.type) or pa.types.is_integer(values.type)
         to_reals = pa.types.is_floating(self._type)
         if not is_number or not (to_reals or pa.types.is_integer(self._type)) or values.type == pa.uint64():

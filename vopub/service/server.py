@@ -35,6 +35,8 @@ class Server(uvicorn.Server):
         self._on_ready = on_ready
         config = uvicorn.Config(
             self._service,
+            # httptools, which uvicorn would prefer, has no limit on the size of a header.
+            http="h11",
             ws="none",
             lifespan="off",
             log_level="warning",

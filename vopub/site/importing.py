@@ -81,7 +81,7 @@ def import_resource(
             if not force:
                 _refuse_to_lose_tables(engine, descriptor, readers)
             for name, reader in readers.items():
-                writer.write_table(published_table(descriptor.name, reader.table), reader.batches())
+                writer.write_table(published_table(descriptor.name, reader.table), reader)
                 reader.notices += rejected.notices(name, reader.statistics.rows) if rejected else []
                 if strict and reader.notices:
                     raise DataError([*reader.notices, _STRICT])

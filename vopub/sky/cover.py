@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import TypeAlias
 
 import hpgeom
@@ -82,6 +83,12 @@ def simplified(cover: Ranges, most: int) -> Ranges:
     gaps = sorted(range(1, len(cover)), key=lambda index: cover[index - 1][1] - cover[index][0])
     starts = [0, *sorted(gaps[: most - 1])] if cover else []
     return [(cover[a][0], cover[b - 1][1]) for a, b in zip(starts, [*starts[1:], len(cover)], strict=False)]
+
+
+def bridged(cover: Ranges, fraction: float) -> Ranges:
+    """With each gap filled that is less than this fraction of the sky."""
+    gaps = [(a[1], b[0]) for a, b in pairwise(cover) if b[0] - a[1] < fraction * WHOLE_SKY[0][1]]
+    return union([cover, gaps])
 
 
 def sky_fraction(cover: Ranges) -> float:

@@ -9,15 +9,19 @@ from vopub.adql.context import Context
 from vopub.adql.kinds import all_of, conjuncts, const, test
 from vopub.adql.plan.cones import cover
 from vopub.adql.plan.layout import in_terms_of_source, names_in, origin
+from vopub.adql.plan.lookups import lookup
 from vopub.adql.plan.matches import Match, Side, best_match, on_cells, passed_on, side_of
 from vopub.adql.plan.reach import Reach, reaches
 from vopub.adql.tree import Expr, Join, Named, Op, Output, Relation, Scan, Select, SetOp, Sub
-from vopub.sky.cover import simplified, sky_fraction
+from vopub.sky.cover import bridged, simplified, sky_fraction
 
 # Beyond this, testing a row against the ranges costs more than the rows that they save.
 _MOST_RANGES = 24
 _MOST_RANGES_FOR_MANY_SHAPES = 256
 _MOST_SKY = 0.9
+# A gap between two ranges that is expected to hold fewer rows is quicker to read than to skip.
+_ROWS_IN_A_GAP = 200
+_MOST_SKY_IN_A_GAP = 2e-4
 
 
 class Planner:
@@ -31,6 +35,8 @@ class Planner:
     def plan(self, query: Select) -> None:
         for root in [*(entry.query for entry in self._named), query]:
             self._narrow(root, [])
+        if not self._context.is_spatial:
+            return
         for entry in list(self._named):
             self._match(entry.query, [])
         self._match(query, [])
@@ -49,10 +55,18 @@ class Planner:
             self._narrow(source, conditions)
 
     def _narrow_scan(self, scan: Scan, required: Sequence[Expr]) -> None:
-        condition = all_of(required)
+        scan.lookup = lookup(scan, required)
+        if scan.lookup:
+            self.notes.append(
+                f"An index finds the rows of {scan.stored.table.qualified_name} by their values."
+            )
+            return
+        condition = all_of(required) if self._context.is_spatial else None
         ranges = cover(condition, True, scan.position) if condition and scan.position else None
         if ranges is None:
             return
+        if rows := scan.stored.table.rows:
+            ranges = bridged(ranges, min(_ROWS_IN_A_GAP / rows, _MOST_SKY_IN_A_GAP))
         ranges = simplified(ranges, min(max(_MOST_RANGES, len(ranges) // 4), _MOST_RANGES_FOR_MANY_SHAPES))
         if sky_fraction(ranges) < _MOST_SKY:
             scan.ranges = ranges

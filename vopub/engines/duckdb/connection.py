@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TypeVar
 
 import duckdb
+import pyarrow as pa
 
 Connection = duckdb.DuckDBPyConnection
 Result = TypeVar("Result")
@@ -43,6 +44,18 @@ def attach(connection: Connection, path: Path, alias: str, options: str) -> None
 def lock_down(connection: Connection) -> None:
     """From here on, SQL reaches only what is attached, and cannot undo that."""
     connection.execute("SET enable_external_access = false; SET lock_configuration = true")
+
+
+def stream(connection: Connection, sql: str, batch_rows: int) -> pa.RecordBatchReader:
+    """The rows of a query, as they are computed.
+
+    The public way parses and binds each query twice, which is a fifth of the time of a cone. It takes over
+    if a release of DuckDB changes the private call that it ends in.
+    """
+    try:
+        return connection._submit(sql, None, "stream", batch_rows).arrow_reader()
+    except (AttributeError, TypeError, ValueError):
+        return connection.sql(sql).to_arrow_reader(batch_rows)
 
 
 def interruptibly(connection: Connection, call: Callable[[], Result]) -> Result:

@@ -9,9 +9,9 @@ import pyarrow as pa
 from vopub.adql.catalog import StoredTable
 from vopub.descriptor.arrow import arrow_schema
 from vopub.descriptor.fields import Field
-from vopub.engines.duckdb.connection import INTERRUPT_INTERVAL_SECONDS, Connection, interruptibly
+from vopub.engines.duckdb.connection import INTERRUPT_INTERVAL_SECONDS, Connection, interruptibly, stream
 from vopub.engines.duckdb.faults import query_error
-from vopub.engines.duckdb.tables import create_table
+from vopub.engines.duckdb.tables import offer_upload
 from vopub.engines.interface import Budget
 from vopub.engines.results import conformed
 from vopub.errors import QueryError
@@ -60,8 +60,8 @@ class DuckDBExecution:
     def _read(self) -> pa.RecordBatch | None:
         if self._reader is None:
             for stored, rows in self._uploads:
-                create_table(self._connection, stored, rows.to_batches())
-            self._reader = self._connection.sql(self._sql).to_arrow_reader(_BATCH_ROWS)
+                offer_upload(self._connection, stored, rows)
+            self._reader = stream(self._connection, self._sql, _BATCH_ROWS)
         batch = next(self._reader, None)
         return None if batch is None else conformed(batch, self._schema)
 

@@ -1,24 +1,26 @@
 """The file of one resource: a table `manifest`, and `t0`, `t1` and so on for the tables that it lists."""
 
 import os
-from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 import duckdb
-import pyarrow as pa
 
 from vopub.adql.catalog import StoredTable
 from vopub.descriptor.fields import PublishedTable
 from vopub.engines.duckdb.connection import Connection, attach, connect, interruptibly
-from vopub.engines.duckdb.tables import create_table, stored_table
+from vopub.engines.duckdb.tables import create_indexes, create_table, stored_table
+from vopub.engines.interface import Rows
 from vopub.engines.manifest import Manifest
 from vopub.errors import SiteError
 
 SUFFIX = ".duckdb"
-# A cone reads the row groups that its cells touch, and DuckDB's default is 122,880 rows.
-_ROW_GROUP_ROWS = 16_384
 # Beyond this, the sort goes on in files beside the new resource.
-_SORT_MEMORY = "500MB"
+_SORT_MEMORY = "900MB"
+# A cone reads the row groups that its cells touch, but each query also looks at the bounds of all groups.
+_SMALL_GROUP_ROWS, _LARGE_GROUP_ROWS = 16_384, 122_880
+_LARGE_INPUT_BYTES = 500_000_000
+_MOST_LARGE_GROUP_COLUMNS = 40
 
 
 def resource_path(folder: Path, name: str) -> Path:
@@ -43,8 +45,13 @@ def attach_resource(connection: Connection, path: Path, alias: str) -> Manifest:
     return Manifest.from_json(text, str(path))
 
 
-def stored_tables(manifest: Manifest, alias: str) -> list[StoredTable]:
-    return [stored_table(table, alias, number) for number, table in enumerate(manifest.schema.tables)]
+def stored_tables(connection: Connection, manifest: Manifest, alias: str) -> list[StoredTable]:
+    tables = [stored_table(table, alias, number) for number, table in enumerate(manifest.schema.tables)]
+    present = {name for (name,) in connection.execute(f"SHOW TABLES FROM {alias}.main").fetchall()}
+    return [
+        replace(table, indexed=frozenset(c for c in table.columns if table.index_path(c)[-1] in present))
+        for table in tables
+    ]
 
 
 class ResourceFileWriter:
@@ -55,12 +62,28 @@ class ResourceFileWriter:
         self._path = staging / f"new{SUFFIX}"
         self._written: list[str] = []
         self._connection = connect(staging / "spill", memory_limit=_SORT_MEMORY)
+        self._group_rows = _SMALL_GROUP_ROWS
+        self._attach()
+
+    def _attach(self) -> None:
         # An unfinished file is thrown away, so a write-ahead log would be of no use.
-        options = f"ROW_GROUP_SIZE {_ROW_GROUP_ROWS}, RECOVERY_MODE no_wal_writes"
+        options = f"ROW_GROUP_SIZE {self._group_rows}, RECOVERY_MODE no_wal_writes"
         attach(self._connection, self._path, "staged", options)
 
-    def write_table(self, table: PublishedTable, batches: Iterable[pa.RecordBatch]) -> None:
-        create_table(self._connection, stored_table(table, "staged", len(self._written)), batches)
+    def _checkpoint(self) -> None:
+        """Closing would make one too, but would keep quiet about a full disk."""
+        interruptibly(self._connection, lambda: self._connection.execute("CHECKPOINT staged"))
+
+    def write_table(self, table: PublishedTable, rows: Rows) -> None:
+        is_large = rows.size > _LARGE_INPUT_BYTES and len(table.fields) <= _MOST_LARGE_GROUP_COLUMNS
+        if (group_rows := _LARGE_GROUP_ROWS if is_large else _SMALL_GROUP_ROWS) != self._group_rows:
+            self._checkpoint()
+            self._connection.execute("DETACH staged")
+            self._group_rows = group_rows
+            self._attach()
+        stored = stored_table(table, "staged", len(self._written))
+        create_table(self._connection, stored, rows.batches())
+        create_indexes(self._connection, stored)
         self._written.append(table.name)
 
     def publish(self, manifest: Manifest) -> None:
@@ -69,8 +92,7 @@ class ResourceFileWriter:
         self._connection.execute(
             "CREATE TABLE staged.main.manifest AS SELECT ? AS content", [manifest.to_json()]
         )
-        # Closing would make the checkpoint too, but would keep quiet about a full disk.
-        interruptibly(self._connection, lambda: self._connection.execute("CHECKPOINT staged"))
+        self._checkpoint()
         self.close()
         sync(self._path)
         self._path.replace(resource_path(self._folder, manifest.descriptor.name))

@@ -8,12 +8,14 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import duckdb
 import pyarrow as pa
 
 from vopub.adql.catalog import StoredTable
 from vopub.descriptor.fields import PublishedTable
 from vopub.engines.duckdb.connection import Connection, connect, lock_down
 from vopub.engines.duckdb.execution import DuckDBExecution
+from vopub.engines.duckdb.faults import query_error
 from vopub.engines.duckdb.kernels import register
 from vopub.engines.duckdb.resource_file import attach_resource, stored_tables
 from vopub.engines.duckdb.tables import create_table, scan_sql, stored_table
@@ -37,16 +39,18 @@ class DuckDBSnapshot:
         self._connection = _connect(budget)
         self._lock = threading.Lock()  # A connection serves one thread at a time.
         self._kernels: set[str] = set()
+        # Most commands never read TAP_SCHEMA, so an added table is made when it is first read.
+        self._waiting: dict[tuple[str, ...], pa.Table] = {}
         for number, path in enumerate(files):
             manifest = attach_resource(self._connection, path, f"r{number}")
             self.manifests.append(manifest)
-            self.tables += stored_tables(manifest, f"r{number}")
+            self.tables += stored_tables(self._connection, manifest, f"r{number}")
         lock_down(self._connection)
 
     def add_table(self, table: PublishedTable, rows: pa.Table) -> StoredTable:
         with self._lock:
             stored = stored_table(table, "memory", len(self.tables))
-            create_table(self._connection, stored, rows.to_batches())
+            self._waiting[stored.path] = rows
             self.tables.append(stored)
         return stored
 
@@ -60,6 +64,7 @@ class DuckDBSnapshot:
 
     def execute(self, translation: "Translation", uploads: Sequence[Upload] = ()) -> DuckDBExecution:
         with self._lock:
+            self._create_waiting(translation.tables)
             for kernel in translation.kernels:
                 if kernel.name not in self._kernels:
                     register(self._connection, kernel)
@@ -71,7 +76,17 @@ class DuckDBSnapshot:
     def scan(self, table: PublishedTable) -> DuckDBExecution:
         (stored,) = (found for found in self.tables if found.table.qualified_name == table.qualified_name)
         with self._lock:
+            self._create_waiting([stored])
             return DuckDBExecution(self._connection, scan_sql(stored), table.fields)
+
+    def _create_waiting(self, tables: Iterable[StoredTable]) -> None:
+        for stored in tables:
+            if stored.path in self._waiting:
+                try:
+                    create_table(self._connection, stored, self._waiting[stored.path].to_batches())
+                except duckdb.Error as error:
+                    raise query_error(error, "", self._budget) from error
+                del self._waiting[stored.path]
 
 
 def _connect(budget: Budget | None) -> Connection:

@@ -4,11 +4,13 @@ DuckDB compares names without regard to case, even quoted ones, so no published 
 """
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
 
 from vopub.adql.catalog import StoredTable
+from vopub.adql.kinds import INTEGER_TYPES
 from vopub.descriptor.arrow import arrow_type
 from vopub.descriptor.fields import PublishedTable
 from vopub.engines.duckdb.connection import Connection, interruptibly
@@ -16,6 +18,9 @@ from vopub.engines.duckdb.connection import Connection, interruptibly
 CELL = "cell"
 # The row's place in the input, by which an export restores the catalogue's own order.
 RECORD = "record"
+# Below this, reading a whole column is as quick.
+INDEXED_FROM_ROWS = 250_000
+COPIED_BELOW_ROWS = 500_000
 
 
 def stored_table(table: PublishedTable, database: str, number: int) -> StoredTable:
@@ -37,6 +42,35 @@ def create_table(connection: Connection, stored: StoredTable, batches: Iterable[
             raise source.failure from None
         raise
     connection.unregister("incoming")
+
+
+def offer_upload(connection: Connection, stored: StoredTable, rows: pa.Table) -> None:
+    """A large table is read where it lies. A small one is copied, so DuckDB knows its size and ranges."""
+    if len(rows) < COPIED_BELOW_ROWS or stored.cell:
+        create_table(connection, stored, rows.to_batches())
+    else:
+        connection.register(stored.path[-1], _Lying(rows.rename_columns(stored.columns)))
+
+
+class _Lying:
+    def __init__(self, rows: pa.Table) -> None:
+        self.__arrow_c_schema__ = rows.schema.__arrow_c_schema__
+        self.__arrow_c_stream__ = rows.__arrow_c_stream__
+
+
+def create_indexes(connection: Connection, stored: StoredTable) -> None:
+    """For a large table, each indexed column again in its own order, with the places of the rows.
+
+    DuckDB's own index has to fit in memory. A file never changes, so a row's id does not either.
+    """
+    name = ".".join(stored.path)
+    ((rows,),) = connection.execute(f"SELECT count(*) FROM {name}").fetchall()
+    for field, column in zip(stored.table.fields, stored.columns, strict=True):
+        is_exact = field.is_text or (field.datatype in INTEGER_TYPES and not field.is_array)
+        if field.indexed and is_exact and rows >= INDEXED_FROM_ROWS:
+            entries = f"SELECT {column} AS entry, rowid AS place FROM {name} ORDER BY entry"
+            statement = f"CREATE TABLE {'.'.join(stored.index_path(column))} AS {entries}"
+            interruptibly(connection, partial(connection.execute, statement))
 
 
 def scan_sql(stored: StoredTable) -> str:
