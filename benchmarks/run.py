@@ -4,6 +4,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
+import psutil
 from beside_peer import compare
 from commands import time_commands
 from growth import grow
@@ -25,8 +26,12 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts)[:3])
     given = parser.parse_args()
     for name in given.only:
+        before = psutil.cpu_times()
         with tempfile.TemporaryDirectory(prefix="vopub-benchmark-", dir=given.scratch) as scratch:
             parts[name](Path(scratch))
+        after = psutil.cpu_times()
+        if stolen := getattr(after, "steal", 0) - getattr(before, "steal", 0):
+            print(f"\nOther virtual machines took {stolen / (sum(after) - sum(before)):.0%} of the processors.")
 
 
 if __name__ == "__main__":

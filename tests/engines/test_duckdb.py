@@ -32,7 +32,7 @@ def rows_of(batches):
 
 
 def start(snapshot, sql, datatype="long", kernels=()):
-    return snapshot.execute(SimpleNamespace(sql=sql, fields=(Field("x", datatype),), kernels=kernels))
+    return snapshot.execute(SimpleNamespace(tables=(), sql=sql, fields=(Field("x", datatype),), kernels=kernels))
 
 
 def values(execution):

@@ -26,22 +26,27 @@ class Dialect:
 
 _LONGITUDE = "CASE WHEN {0} >= 0 AND {0} < 360 THEN {0} ELSE ({0} % 360e0 + 360e0) % 360e0 END"
 
-# With a = sin2 and b = cos2 of half the step in longitude, the haversine h and 1 - h are each a sum of
-# positive terms, so the angle is accurate from 0 to 180 degrees. The first cases keep round numbers round.
+# The haversine of the angle, and that of its supplement, are each a sum of positive terms. Whichever is less
+# gives an accurate angle. The first cases keep round numbers round.
 # Each operation and each implicit cast here costs planning time in every cone.
 _HALF_LON, _HALF_LAT, _MEAN_LAT = (
     f"({angle}) * {math.pi / 360!r}e0" for angle in ("{0} - {2}", "{1} - {3}", "{1} + {3}")
 )
-_ANGLE = f"""{360 / math.pi!r}e0 * atan2(
-sqrt(power(sin({_HALF_LAT}) * cos({_HALF_LON}), 2e0) + power(cos({_MEAN_LAT}) * sin({_HALF_LON}), 2e0)),
-sqrt(power(cos({_HALF_LAT}) * cos({_HALF_LON}), 2e0) + power(sin({_MEAN_LAT}) * sin({_HALF_LON}), 2e0)))"""
-_DISTANCE = f"""CASE WHEN abs({{1}}) <= 90e0 AND abs({{3}}) <= 90e0 AND abs({{0}} - {{2}}) < 1e9 THEN CASE
-WHEN {{0}} = {{2}} OR abs({{1}}) = 90e0 OR abs({{3}}) = 90e0 THEN abs({{1}} - {{3}})
-WHEN {{1}} = 0e0 AND {{3}} = 0e0 THEN least(abs({{0}} - {{2}}) % 360e0, 360e0 - abs({{0}} - {{2}}) % 360e0)
-ELSE {_ANGLE} END END"""
-# The same, without the cases that a constant second point off the equator and the poles rules out.
-_DISTANCE_FROM_CENTRE = f"""CASE WHEN abs({{1}}) <= 90e0 AND abs({{0}} - {{2}}) < 1e9 THEN CASE
-WHEN {{0}} = {{2}} OR abs({{1}}) = 90e0 THEN abs({{1}} - {{3}}) ELSE {_ANGLE} END END"""
+_COSINES, _TWICE = "cos(radians({1})) * cos(radians({3}))", f"{360 / math.pi!r}e0"
+_HAVERSINE = f"power(sin({_HALF_LAT}), 2e0) + {_COSINES} * power(sin({_HALF_LON}), 2e0)"
+_NEAR = f"{_TWICE} * asin(sqrt(least({_HAVERSINE}, 0.5e0)))"
+_FAR = f"{_TWICE} * acos(sqrt(power(sin({_MEAN_LAT}), 2e0) + {_COSINES} * power(cos({_HALF_LON}), 2e0)))"
+_SOUND_PAIR = """CASE WHEN abs({1}) <= 90e0 AND abs({3}) <= 90e0 AND abs({0} - {2}) < 1e9 THEN CASE
+WHEN {0} = {2} OR abs({1}) = 90e0 OR abs({3}) = 90e0 THEN abs({1} - {3})
+WHEN {1} = 0e0 AND {3} = 0e0 THEN least(abs({0} - {2}) % 360e0, 360e0 - abs({0} - {2}) % 360e0)"""
+_DISTANCES = {
+    "distance": f"{_SOUND_PAIR} WHEN {_HAVERSINE} < 0.5e0 THEN {_NEAR} ELSE {_FAR} END END",
+    # The same number up to 90 degrees, and at least that beyond.
+    "short distance": f"{_SOUND_PAIR} ELSE {_NEAR} END END",
+    # Without the cases that a constant second point off the equator and the poles rules out.
+    "short distance from centre": "CASE WHEN abs({1}) <= 90e0 AND abs({0} - {2}) < 1e9 THEN CASE "
+    f"WHEN {{0}} = {{2}} OR abs({{1}}) = 90e0 THEN abs({{1}} - {{3}}) ELSE {_NEAR} END END",
+}
 
 
 def _decimal_rounding(steps: str) -> str:
@@ -107,8 +112,7 @@ STANDARD_TEMPLATES = {
     "at least 0": "CASE WHEN {0} < 0 THEN 0e0 ELSE {0} END",
     "histogram cell": "CASE WHEN {0} >= {2} THEN {3} + 1 WHEN {0} >= {1} THEN "
     "least(CAST(floor(({0} - {1}) * {3} / ({2} - {1})) AS INTEGER), {3} - 1) + 1 ELSE 0 END",
-    "distance": _DISTANCE.replace("\n", " "),
-    "distance from centre": _DISTANCE_FROM_CENTRE.replace("\n", " "),
+    **{name: " ".join(template.split()) for name, template in _DISTANCES.items()},
     "cap area": "(4 * pi() * power(degrees(sin(radians(least({0}, 180e0)) / 2)), 2))",
     "room in circle": "CASE WHEN {0} >= 180 AND {1} >= 0 THEN 180e0 ELSE {0} - {1} END",
 }

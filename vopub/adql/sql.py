@@ -3,8 +3,10 @@
 import itertools
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from vopub.adql import tree
+from vopub.adql.constants import number
 from vopub.adql.dialect import Dialect
 from vopub.adql.faults import Fault
 from vopub.adql.kernels import KERNELS_BY_NAME, Kernel
@@ -24,10 +26,14 @@ class SqlWriter:
         self._numbers = itertools.count(1)
         self._costly_calls = 0
         self._written = 0
+        self._stored_names: dict[str, str] = {}
         self.kernels: dict[str, Kernel] = {}
 
     def statement(self, query: Select, named: Sequence[Named]) -> str:
         entries = [self._dialect.named_query.format(n.name, self._query(n.query)) for n in _in_order(named)]
+        if isinstance(scan := query.source, Scan) and sum(1 for _ in tree.relations(query)) == 2:
+            # With one table and no subquery, the stored names will do, and there is half as much to plan.
+            self._stored_names = {name: self._dialect.identifier(c) for name, c in scan.columns.items()}
         return (f"WITH {', '.join(entries)}\n" if entries else "") + self._query(query)
 
     def _query(self, query: tree.Query) -> str:
@@ -36,10 +42,14 @@ class SqlWriter:
         outputs = ", ".join(_aliased(self.expression(output.value), output.name) for output in query.outputs)
         unnamed = "count(*) AS nothing" if query.groups == 0 else "1 AS nothing"
         clauses = [f"SELECT {'DISTINCT ' * query.distinct}{outputs or unnamed}"]
-        if query.source:
+        conditions = [self.expression(query.where)] if query.where else []
+        if self._stored_names and isinstance(query.source, Scan):
+            clauses.append(f"FROM {self._path(query.source.stored.path)}")
+            conditions[:0] = self._narrowing(query.source)
+        elif query.source:
             clauses.append(f"FROM {self._relation(query.source)}")
-        if query.where:
-            clauses.append(f"WHERE {self.expression(query.where)}")
+        if conditions:
+            clauses.append(f"WHERE {' AND '.join(conditions)}")
         if query.groups:
             clauses.append(f"GROUP BY {', '.join(str(index + 1) for index in range(query.groups))}")
         if query.order_by:
@@ -72,19 +82,25 @@ class SqlWriter:
     def _scan(self, scan: Scan) -> str:
         quoted = self._dialect.identifier
         columns = ", ".join(f"{quoted(stored)} AS {name}" for name, stored in scan.columns.items())
-        sql = f"SELECT {columns or '1 AS nothing'} FROM {'.'.join(map(quoted, scan.stored.path))}"
+        where = "".join(f" WHERE {condition}" for condition in self._narrowing(scan))
+        return f"SELECT {columns or '1 AS nothing'} FROM {self._path(scan.stored.path)}{where}"
+
+    def _narrowing(self, scan: Scan) -> list[str]:
+        """The condition of the scan's index, if it uses one."""
         if scan.lookup:
             column, values = scan.lookup
-            index = ".".join(map(quoted, scan.stored.index_path(column)))
-            found = f"SELECT place FROM {index} WHERE entry IN ({', '.join(map(self._constant, values))})"
-            return f"{sql} WHERE rowid IN ({found})"
+            index, wanted = self._path(scan.stored.index_path(column)), ", ".join(map(self._constant, values))
+            return [f"rowid IN (SELECT place FROM {index} WHERE entry IN ({wanted}))"]
         if scan.ranges is None:
-            return sql
-        return f"{sql} WHERE {_within(quoted(str(scan.stored.cell)), scan.ranges)}"
+            return []
+        return [f"({_within(self._dialect.identifier(str(scan.stored.cell)), scan.ranges)})"]
+
+    def _path(self, path: Sequence[str]) -> str:
+        return ".".join(map(self._dialect.identifier, path))
 
     def expression(self, expr: Expr) -> str:
         if isinstance(expr, Ref):
-            return expr.name
+            return self._stored_names.get(expr.name, expr.name)
         sql = self._constant(expr) if isinstance(expr, Const) else self._computed(expr)
         self._written += 1
         if len(sql) > MAX_SQL_LENGTH or self._written > MAX_SQL_LENGTH // 10:
@@ -113,7 +129,7 @@ class SqlWriter:
 
     def _computed(self, expr: Op | Sub) -> str:
         args, costly = [], []
-        for arg in expr.args:
+        for arg in _shortened(expr):
             before = self._costly_calls
             args.append(self.expression(arg))
             costly.append(self._costly_calls > before or len(args[-1]) > _LONGEST_REPEATED)
@@ -124,7 +140,7 @@ class SqlWriter:
         if (sql := self._without_template(expr, args)) is not None:
             return sql
         self._costly_calls += expr.name == "random"
-        template = self._dialect.templates.get(_primitive(expr))
+        template = self._dialect.templates.get(expr.name)
         if template is None:
             raise Fault(
                 0, f"{self._dialect.name} cannot compute {expr.name}.", "Use the DuckDB engine for it."
@@ -160,10 +176,14 @@ class SqlWriter:
         return None
 
 
-def _primitive(expr: Op) -> str:
-    lat = expr.args[3] if expr.name == "distance" else None
-    is_plain = isinstance(lat, Const) and isinstance(lat.value, float) and 0 < abs(lat.value) < 90
-    return "distance from centre" if is_plain else expr.name
+def _shortened(expr: Op | Sub) -> Sequence[Expr]:
+    """The arguments. A distance that is only compared with a small constant can do with a shorter formula."""
+    if isinstance(expr, Op) and expr.name in ("<", "<="):
+        distance, bound = expr.args
+        if isinstance(distance, Op) and distance.name == "distance" and (number(bound) or 90) < 80:
+            is_plain = 0 < abs(number(distance.args[3]) or 0) < 89.9 and isinstance(distance.args[3], Const)
+            return replace(distance, name="short distance" + " from centre" * is_plain), bound
+    return expr.args
 
 
 def _uses(template: str, index: int) -> int:

@@ -13,6 +13,7 @@ from vopub.adql.plan.planner import Planner
 from vopub.adql.resolve.naming import with_unique_names
 from vopub.adql.resolve.queries import Queries
 from vopub.adql.sql import SqlWriter
+from vopub.adql.tree import Scan, Select
 from vopub.descriptor.fields import Field
 from vopub.errors import Problem
 
@@ -37,17 +38,24 @@ def translate(
     *,
     sky_plan: bool = True,
 ) -> Translation:
-    """Raises QueryError. `max_rows` cuts the result after the query's own TOP."""
+    """Raises QueryError. The caller reads at most `max_rows` rows, so the SQL may stop there."""
     context = Context(text, tables)
     with located(text):
         query, named = Queries(context).statement(parse_statement(text))
         fields = with_unique_names([output.value.field for output in query.outputs])
-        if max_rows is not None:
-            query.limit = min(max_rows, 2**61 if query.limit is None else query.limit)
         planner = Planner(context, named)
         if sky_plan and (context.is_spatial or any(used.indexed for used in context.used.values())):
             planner.plan(query)
+        if max_rows is not None and not _is_few_rows(query, max_rows):
+            query.limit = min(max_rows, 2**61 if query.limit is None else query.limit)
         writer = SqlWriter(dialect)
         sql = writer.statement(query, named)
     used, kernels = tuple(context.used.values()), tuple(writer.kernels.values())
     return Translation(sql, fields, used, kernels, context.warnings, tuple(dict.fromkeys(planner.notes)))
+
+
+def _is_few_rows(query: Select, max_rows: int) -> bool:
+    """Whether a LIMIT would cost more in planning than it could save."""
+    scan = query.source
+    is_narrowed = isinstance(scan, Scan) and (scan.lookup or scan.ranges is not None)
+    return bool(is_narrowed) and max_rows > 1000 and not query.order_by
