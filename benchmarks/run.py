@@ -31,7 +31,9 @@ def main() -> None:
             parts[name](Path(scratch))
         after = psutil.cpu_times()
         if stolen := getattr(after, "steal", 0) - getattr(before, "steal", 0):
-            print(f"\nOther virtual machines took {stolen / (sum(after) - sum(before)):.0%} of the processors.")
+            print(
+                f"\nOther virtual machines took {stolen / (sum(after) - sum(before)):.0%} of the processors."
+            )
 
 
 if __name__ == "__main__":

@@ -1,13 +1,18 @@
 """Synthetic tables for the ADQL tests, and a way to query them on an engine."""
 
+import os
+import zlib
+
 import numpy as np
 import pyarrow as pa
 
 from vopub.adql.duckdb_dialect import DUCKDB
+from vopub.adql.spark_dialect import SPARK
 from vopub.adql.translate import translate
 from vopub.descriptor.arrow import arrow_schema
 from vopub.descriptor.fields import CooSys, Field, PublishedTable, TimeSys
 from vopub.engines.duckdb.snapshot import DuckDBSnapshot
+from vopub.engines.spark.snapshot import SparkSnapshot
 
 HIPPARCOS = CooSys("ICRS", None, "J1991.25")
 MODERN = CooSys("ICRS", None, "J2016.0")
@@ -119,17 +124,26 @@ def tables():
 
 
 class Database:
-    """The tables on DuckDB."""
+    """The tables on DuckDB, or on Spark if there are `sessions`."""
 
-    def __init__(self, given):
-        self._snapshot = DuckDBSnapshot()
+    def __init__(self, given, sessions=None):
+        given = list(given)
+        self.sessions, self.on_duckdb = sessions, Database(given) if sessions else self
+        self._snapshot = SparkSnapshot(sessions) if sessions else DuckDBSnapshot()
         self.data = {}
         for published, rows in given:
             self._snapshot.add_table(published, rows)
             self.data[published.qualified_name] = rows
 
+    def has_time_for(self, query):
+        """Spark takes a hundred times as long for a query, so it gets a fixed share of the generated ones."""
+        return (
+            not self.sessions
+            or zlib.crc32(query.encode()) % int(os.environ.get("VOPUB_SPARK_ONE_IN", 8)) == 0
+        )
+
     def translate(self, adql, **options):
-        return translate(adql, self._snapshot.tables, DUCKDB, **options)
+        return translate(adql, self._snapshot.tables, SPARK if self.sessions else DUCKDB, **options)
 
     def rows(self, adql, **options):
         execution = self._snapshot.execute(self.translate(adql, **options))

@@ -71,6 +71,12 @@ def postgres(program):
 
 
 @pytest.fixture(scope="session")
+def spark_master(program):
+    program("java")
+    return "local[2]"
+
+
+@pytest.fixture(scope="session")
 def hipparcos_site(shared, tmp_path_factory):
     """A site with the real Hipparcos catalogue. Tests must not change it."""
     from vopub import Site

@@ -6,6 +6,8 @@ import pytest
 
 from vopub import QueryError
 
+ON_EVERY_ENGINE = True
+
 VALUES = {
     "mag-2-1": 2,
     "mag/5/2": 0.5,

@@ -15,6 +15,8 @@ from hypothesis import strategies as st
 from vopub import QueryError
 from vopub.descriptor.fields import Field
 
+ON_EVERY_ENGINE = True
+
 deg = units.deg
 longitudes, latitudes = st.floats(0, 360), st.floats(-90, 90)
 

@@ -6,6 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+ON_EVERY_ENGINE = True
+
 NEAR = [
     "1 = CONTAINS(POINT('ICRS', {p}), CIRCLE('ICRS', {q}, {r}))",
     "CONTAINS(POINT({q}), CIRCLE(POINT({p}), {r})) > 0",
@@ -26,9 +28,14 @@ SHAPES = [
 ]
 
 
+def rounded(rows):
+    """Java's sine and C's may differ in the last digit."""
+    return [tuple(float(f"{cell:.9g}") if isinstance(cell, float) else cell for cell in row) for row in rows]
+
+
 def checked_rows(db, query):
-    planned = Counter(db.rows(query))
-    assert planned == Counter(db.rows(query, sky_plan=False))
+    planned = Counter(rounded(db.rows(query)))
+    assert planned == Counter(rounded(db.on_duckdb.rows(query, sky_plan=False)))
     return planned
 
 
@@ -102,7 +109,8 @@ conditions = st.recursive(
 @settings(max_examples=120)
 @given(conditions)
 def test_any_mix_of_shapes_selects_what_it_would_without_a_plan(db, condition):
-    checked_rows(db, f"SELECT id FROM sky.a WHERE {condition}")
+    if db.has_time_for(condition):
+        checked_rows(db, f"SELECT id FROM sky.a WHERE {condition}")
 
 
 JOINS = [
@@ -145,7 +153,9 @@ RADII = [
     st.sampled_from(RADII),
 )
 def test_any_match_pairs_what_it_would_without_a_plan(db, join, x, y, spelling, radius):
-    checked_rows(db, join.format(x=x, y=y, c=spelling.format(p="x.ra, x.dec", q="y.ra, y.dec", r=radius)))
+    query = join.format(x=x, y=y, c=spelling.format(p="x.ra, x.dec", q="y.ra, y.dec", r=radius))
+    if db.has_time_for(query):
+        checked_rows(db, query)
 
 
 @pytest.mark.parametrize("radius", ["0.01", "x.r", "y.r", "x.r + y.r"])

@@ -32,7 +32,9 @@ def rows_of(batches):
 
 
 def start(snapshot, sql, datatype="long", kernels=()):
-    return snapshot.execute(SimpleNamespace(tables=(), sql=sql, fields=(Field("x", datatype),), kernels=kernels))
+    return snapshot.execute(
+        SimpleNamespace(tables=(), sql=sql, fields=(Field("x", datatype),), kernels=kernels)
+    )
 
 
 def values(execution):
@@ -87,9 +89,9 @@ def test_rows_lie_in_cell_order_but_are_scanned_in_their_own():
     rows = pa.table({"b": numbers, "B": -numbers, "ra": pa.array(ra, mask=numbers == 7), "dec": dec})
     snapshot = DuckDBSnapshot()
     stored = snapshot.add_table(table, pa.Table.from_batches(rows.to_batches(999)))
-    expected = np.where(numbers == 7, -1, hpgeom.angle_to_pixel(2**29, ra, dec))
-    assert values(start(snapshot, f"SELECT {stored.cell} FROM {'.'.join(stored.path)}")) == sorted(expected)
     assert pa.Table.from_batches(snapshot.scan(table).batches()) == rows
+    expected = [*sorted(hpgeom.angle_to_pixel(2**29, ra, dec)[numbers != 7]), None]
+    assert values(start(snapshot, f"SELECT {stored.cell} FROM {'.'.join(stored.path)}")) == expected
 
 
 @pytest.mark.parametrize(

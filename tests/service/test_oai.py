@@ -255,6 +255,5 @@ def test_the_check_lists_what_is_lacking(site):
     (site / "vopub.yaml").write_text(SETTINGS + "url: https://vo.example.org")
     assert vopub.Site(site).check_registry("hipparcos") == []
     (site / "vopub.yaml").write_text(SETTINGS.replace("A <b>&</b> B", "' '") + "url: https://vo.example.org")
-    assert [gap.message for gap in vopub.Site(site).check_registry("hipparcos")] == [
-        "the publisher has no name."
-    ]
+    with pytest.raises(vopub.SiteError, match="name is blank"):
+        vopub.Site(site).check_registry("hipparcos")

@@ -1,6 +1,7 @@
 import socket
 from urllib.parse import urlsplit
 
+import psutil
 import pytest
 
 from vopub.errors import SiteError
@@ -18,17 +19,11 @@ def test_a_port_out_of_range_is_a_clear_error(cases_site):
         serve(cases_site, "127.0.0.1", 70000, pytest.fail)
 
 
-def test_replies_are_not_held_back_by_nagles_algorithm(cases_url, monkeypatch):
-    options = []
-    set_option = socket.socket.setsockopt
-
-    def noting(connection, *option):
-        options.append(option)
-        set_option(connection, *option)
-
-    monkeypatch.setattr(socket.socket, "setsockopt", noting)
-    address = urlsplit(cases_url)
-    with socket.create_connection((address.hostname, address.port), timeout=60) as connection:
-        connection.sendall(b"GET /tap/availability HTTP/1.0\r\n\r\n")
+def test_replies_are_not_held_back_by_nagles_algorithm(cases_url):
+    with socket.create_connection(("127.0.0.1", urlsplit(cases_url).port), timeout=60) as connection:
+        connection.sendall(b"GET /tap/availability HTTP/1.1\r\nHost: here\r\n\r\n")
         assert b"200" in connection.recv(100)
-    assert (socket.IPPROTO_TCP, socket.TCP_NODELAY, 1) in options
+        own = psutil.Process().net_connections()
+        (served,) = (found.fd for found in own if found.raddr == connection.getsockname())
+        with socket.fromfd(served, socket.AF_INET, socket.SOCK_STREAM) as other_end:
+            assert other_end.getsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY)

@@ -1,10 +1,34 @@
 """What a query can name, and where an engine keeps it."""
 
+from bisect import bisect_right
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from vopub.descriptor.fields import PublishedTable
+from vopub.sky.healpix import INDEX_ORDER
 
 UPLOAD_SCHEMA = "TAP_UPLOAD"
+
+
+@dataclass(frozen=True)
+class Partitions:
+    """Each file of a table holds the cells of `order` from one of the `starts` up to the next.
+
+    The hidden `column` has the start of a row's file.
+    """
+
+    column: str
+    order: int
+    starts: tuple[int, ...]
+
+    def touching(self, ranges: Iterable[tuple[int, int]]) -> list[int]:
+        """The starts of the files that may have rows in these ranges of the sky index."""
+        shift = 2 * (INDEX_ORDER - self.order)
+        found: set[int] = set()
+        for start, stop in ranges:
+            first, last = (bisect_right(self.starts, cell >> shift) for cell in (start, stop - 1))
+            found.update(self.starts[max(first - 1, 0) : last])
+        return sorted(found)
 
 
 @dataclass(frozen=True)
@@ -21,6 +45,7 @@ class StoredTable:
     columns: tuple[str, ...]
     cell: str | None = None
     indexed: frozenset[str] = frozenset()
+    partitions: Partitions | None = None
 
     def index_path(self, column: str) -> tuple[str, ...]:
         return (*self.path[:-1], f"{self.path[-1]}_{column}")

@@ -7,12 +7,17 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
+from vopub.adql.tree import Op
 from vopub.descriptor.fields import Datatype
 
 
 @dataclass(frozen=True)
 class Dialect:
-    """`bind(values, body, variable)` is SQL that evaluates each value once, and `body` on their names."""
+    """`bind(values, body, variable)` is SQL that evaluates each value once, and `body` on their names.
+
+    `special` may give a template for one operation in place of the usual. `most_rows` is the greatest LIMIT.
+    With `has_lateral`, any subquery can be run for each row of the query around it.
+    """
 
     name: str
     types: Mapping[Datatype, str]
@@ -22,6 +27,9 @@ class Dialect:
     string: Callable[[str], str]
     bind: Callable[[Sequence[str], Callable[[Sequence[str]], str], str], str]
     named_query: str
+    special: Callable[[Op], str | None] = lambda expr: None
+    most_rows: int = 2**63 - 1
+    has_lateral: bool = True
 
 
 _LONGITUDE = "CASE WHEN {0} >= 0 AND {0} < 360 THEN {0} ELSE ({0} % 360e0 + 360e0) % 360e0 END"
@@ -81,6 +89,7 @@ STANDARD_TEMPLATES = {
     **{f"aggregate {name} distinct": f"{sql}(DISTINCT {{0}})" for name, sql in _AGGREGATES.items()},
     "aggregate integer sum": "CAST(sum({0}) AS BIGINT)",
     "aggregate integer sum distinct": "CAST(sum(DISTINCT {0}) AS BIGINT)",
+    "same": "({0} IS NOT DISTINCT FROM {1})",
     "NOT": "(NOT {0})",
     "BETWEEN": "({0} BETWEEN {1} AND {2})",
     "flag": "CAST({0} AS INTEGER)",

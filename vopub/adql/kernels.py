@@ -207,7 +207,16 @@ def _dms(texts: pa.Array) -> pa.Array:
     return _numbers(read_sexagesimal(texts, hours=False))
 
 
+def _respelt(texts: pa.Array) -> pa.Array:
+    """Real numbers with blanks between them, from Java's spelling (1.0E-5) to the usual one (1e-05)."""
+    odd = pc.match_substring_regex(texts, "[EI]").fill_null(False)
+    words = (text.split() for text in texts.filter(odd).to_pylist())
+    mended = [" ".join(word if word == "NaN" else repr(float(word)) for word in row) for row in words]
+    return pc.replace_with_mask(texts, odd, pa.array(mended, pa.string()))
+
+
 KERNELS = (
+    _kernel(_respelt, "VARCHAR", "VARCHAR"),
     _kernel(_polygon, "DOUBLE[]", "DOUBLE[]"),
     _kernel(_box, "DOUBLE DOUBLE DOUBLE DOUBLE", "DOUBLE[]"),
     _kernel(_polygon_distance, "DOUBLE DOUBLE DOUBLE[]", "DOUBLE"),

@@ -54,6 +54,9 @@ class SqlWriter:
             clauses.append(f"GROUP BY {', '.join(str(index + 1) for index in range(query.groups))}")
         if query.order_by:
             clauses.append(f"ORDER BY {', '.join(map(self._sort_key, query.order_by))}")
+        if (query.limit or 0) + (query.offset or 0) > (most := self._dialect.most_rows):
+            message = f"{self._dialect.name} does not support a TOP and OFFSET of over {most:,} together."
+            raise Fault(0, message, "Give less, or leave them out.")
         if query.limit is not None:
             clauses.append(f"LIMIT {query.limit}")
         if query.offset:
@@ -82,7 +85,7 @@ class SqlWriter:
     def _scan(self, scan: Scan) -> str:
         quoted = self._dialect.identifier
         columns = ", ".join(f"{quoted(stored)} AS {name}" for name, stored in scan.columns.items())
-        where = "".join(f" WHERE {condition}" for condition in self._narrowing(scan))
+        where = f" WHERE {' AND '.join(conditions)}" if (conditions := self._narrowing(scan)) else ""
         return f"SELECT {columns or '1 AS nothing'} FROM {self._path(scan.stored.path)}{where}"
 
     def _narrowing(self, scan: Scan) -> list[str]:
@@ -93,7 +96,12 @@ class SqlWriter:
             return [f"rowid IN (SELECT place FROM {index} WHERE entry IN ({wanted}))"]
         if scan.ranges is None:
             return []
-        return [f"({_within(self._dialect.identifier(str(scan.stored.cell)), scan.ranges)})"]
+        quoted = self._dialect.identifier
+        conditions = [f"({_within(quoted(str(scan.stored.cell)), scan.ranges)})"]
+        if partitions := scan.stored.partitions:
+            touched = ", ".join(map(str, partitions.touching(scan.ranges)))
+            conditions.insert(0, f"{quoted(partitions.column)} IN ({touched})" if touched else "FALSE")
+        return conditions
 
     def _path(self, path: Sequence[str]) -> str:
         return ".".join(map(self._dialect.identifier, path))
@@ -137,10 +145,14 @@ class SqlWriter:
             self._costly_calls += 1
             lead = {"scalar": "", "exists": "EXISTS ", "in": f"{''.join(args)} IN "}[expr.kind]
             return f"({lead}({self._query(expr.query)}))"
-        if (sql := self._without_template(expr, args)) is not None:
+        special = self._dialect.special(expr)
+        if special is None and (sql := self._without_template(expr, args)) is not None:
             return sql
+        if special and (kernel := KERNELS_BY_NAME.get(special.partition("(")[0])):
+            self._costly_calls += 1
+            self.kernels[kernel.name] = kernel
         self._costly_calls += expr.name == "random"
-        template = self._dialect.templates.get(expr.name)
+        template = special or self._dialect.templates.get(expr.name)
         if template is None:
             raise Fault(
                 0, f"{self._dialect.name} cannot compute {expr.name}.", "Use the DuckDB engine for it."

@@ -20,7 +20,10 @@ from vopub.errors import Problem
 
 @dataclass(frozen=True)
 class Translation:
-    """`fields` describe the SQL's columns by position. `sky_plan` says how the sky index is used."""
+    """`fields` describe the SQL's columns by position. `sky_plan` says how the sky index is used.
+
+    `is_whole_table` says that the result has a row for each of its one table. At most `max_rows` are read.
+    """
 
     sql: str
     fields: tuple[Field, ...]
@@ -28,6 +31,8 @@ class Translation:
     kernels: tuple[Kernel, ...]
     warnings: tuple[Problem, ...]
     sky_plan: tuple[str, ...]
+    is_whole_table: bool = False
+    max_rows: int | None = None
 
 
 def translate(
@@ -43,15 +48,18 @@ def translate(
     with located(text):
         query, named = Queries(context).statement(parse_statement(text))
         fields = with_unique_names([output.value.field for output in query.outputs])
-        planner = Planner(context, named)
+        planner = Planner(context, named, has_lateral=dialect.has_lateral)
         if sky_plan and (context.is_spatial or any(used.indexed for used in context.used.values())):
             planner.plan(query)
+        is_whole = isinstance(query.source, Scan) and not (query.where or query.is_cut or query.distinct)
         if max_rows is not None and not _is_few_rows(query, max_rows):
             query.limit = min(max_rows, 2**61 if query.limit is None else query.limit)
         writer = SqlWriter(dialect)
         sql = writer.statement(query, named)
     used, kernels = tuple(context.used.values()), tuple(writer.kernels.values())
-    return Translation(sql, fields, used, kernels, context.warnings, tuple(dict.fromkeys(planner.notes)))
+    return Translation(
+        sql, fields, used, kernels, context.warnings, tuple(dict.fromkeys(planner.notes)), is_whole, max_rows
+    )
 
 
 def _is_few_rows(query: Select, max_rows: int) -> bool:

@@ -1,19 +1,29 @@
 """What a site needs of an engine."""
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Protocol, TypeVar
 
 import pyarrow as pa
 
-from vopub.descriptor.fields import PublishedTable
+from vopub.descriptor.fields import Field, PublishedTable
+from vopub.descriptor.statistics import TableStatistics
 from vopub.engines.manifest import Manifest
+from vopub.errors import SiteError
 
 if TYPE_CHECKING:
     from vopub.adql.translate import Translation
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+PART_BITS = 40
+
+
+class EngineDown(SiteError):
+    """The engine runs elsewhere, and cannot be reached at present."""
 
 
 @dataclass(frozen=True)
@@ -68,14 +78,36 @@ class Snapshot(Protocol):
         """All rows of a table, in the order in which they were given."""
 
 
+class Cluster(Protocol):
+    """Where the parts of one table are read. Functions, items and results travel as pickles.
+
+    Row `i` of part `n` has the number `(n << PART_BITS) + i`.
+    """
+
+    @property
+    def stage(self) -> Callable[[int, Iterable[pa.RecordBatch]], None]:
+        """Keeps the rows of a part, in place of any earlier ones. It is called on an executor."""
+
+    def map(self, work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]: ...
+
+    def repeats(self, most: int | None) -> list[tuple[int, int]]:
+        """In order, each staged row that repeats a key, and the first row with that key."""
+
+
 class Rows(Protocol):
-    """The checked rows of a table that is being imported."""
+    """The checked rows of a table that is being imported. An engine calls `batches` or `distribute`."""
 
     @property
     def size(self) -> int:
         """The bytes in its files."""
 
     def batches(self) -> Iterator[pa.RecordBatch]: ...
+
+    def distribute(self, cluster: Cluster) -> TableStatistics:
+        """Have the cluster read and stage all parts."""
+
+    def footer(self, fields: Sequence[Field]) -> dict[str, str]:
+        """What makes a Parquet file with these columns VOParquet."""
 
 
 class ResourceWriter(Protocol):

@@ -46,8 +46,10 @@ def write_parquet(stream: TableStream) -> Iterator[bytes]:
                 yield sink.taken()
         if group:
             writer.write_table(pa.Table.from_batches(group))
-        content = metadata_document(stream, stream.fields).decode()
-        writer.add_key_value_metadata(
-            {"IVOA.VOTable-Parquet.version": "1.0", "IVOA.VOTable-Parquet.content": content}
-        )
+        writer.add_key_value_metadata(footer(stream))
     yield sink.taken()
+
+
+def footer(stream: TableStream) -> dict[str, str]:
+    content = metadata_document(stream, stream.fields).decode()
+    return {"IVOA.VOTable-Parquet.version": "1.0", "IVOA.VOTable-Parquet.content": content}

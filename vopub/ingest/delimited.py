@@ -16,7 +16,7 @@ from vopub.descriptor.model import Source
 from vopub.errors import DataError, Problem
 from vopub.ingest.chunks import Bytes, Indices, Tally, text_bytes
 from vopub.ingest.encodings import read_text_blocks
-from vopub.ingest.files import Progress
+from vopub.ingest.files import Progress, Span
 from vopub.ingest.lines import BLANK, LF, Lines, after_preamble, split_lines
 
 BLOCK_BYTES = 1 << 22
@@ -65,13 +65,19 @@ class DelimitedFile:
         self._source, self._separator, self.path = source, source.separator, path
         self.names: list[str] = []
 
-    def runs(self, progress: Progress | None = None) -> Generator[Lines, None, None]:
+    def runs(
+        self, progress: Progress | None = None, span: Span | None = None
+    ) -> Generator[Lines, None, None]:
         """Runs of whole records."""
         source = self._source
         skipped: list[bytes] = []
         count = source.heading_line if source.skip_lines is None else source.skip_lines
-        with closing(read_text_blocks(self.path, BLOCK_BYTES, source.encoding, progress)) as blocks:
-            runs = self._records(split_lines(blocks, str(self.path), BLOCK_BYTES))
+        if span and span.start:
+            with closing(self.runs()) as head:
+                next(head, None)
+            count = 0
+        with closing(read_text_blocks(self.path, BLOCK_BYTES, source.encoding, progress, span)) as blocks:
+            runs = self._records(split_lines(blocks, str(self.path), BLOCK_BYTES, span.line if span else 1))
             for lines in after_preamble(runs, count, skipped, source.comment):
                 if source.comment and not (self.names or count):
                     # Above the first record, a comment may be the heading, with as many fields as a record.

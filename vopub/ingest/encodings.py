@@ -7,7 +7,7 @@ from itertools import chain
 from pathlib import Path
 
 from vopub.errors import DataError
-from vopub.ingest.files import Progress, read_blocks
+from vopub.ingest.files import Progress, Span, first_bytes, read_blocks
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -30,16 +30,17 @@ def evident_encoding(start: bytes) -> str | None:
 
 
 def read_text_blocks(
-    path: Path, size: int, encoding: str | None, progress: Progress | None = None
+    path: Path, size: int, encoding: str | None, progress: Progress | None = None, span: Span | None = None
 ) -> Generator[bytes, None, None]:
     """UTF-8 passes unchecked, since only a reader that knows the lines can place a fault in it."""
-    with closing(read_blocks(path, size, progress)) as blocks:
+    with closing(read_blocks(path, size, progress, span)) as blocks:
         start = next(blocks, b"")
-        name = codecs.lookup(evident_encoding(start) or encoding or "utf-8").name
+        head = first_bytes(path, 200) if span else start
+        name = codecs.lookup(evident_encoding(head) or encoding or "utf-8").name
         if name == "utf-8":
             yield from filter(None, chain([start], blocks))
             return
-        decoder, line = codecs.getincrementaldecoder(name)(), 1
+        decoder, line = codecs.getincrementaldecoder(name)(), span.line if span else 1
         try:
             for block in chain([start], blocks):
                 if text := decoder.decode(block):

@@ -6,6 +6,7 @@ import re
 import tempfile
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, contextmanager
+from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import IO
@@ -19,6 +20,23 @@ Progress = Callable[[int, int], None]
 
 _GZIP = b"\x1f\x8b"
 _OTHER_ARCHIVES = {b"PK\x03\x04": "zip", b"\xfd7zXZ": "xz", b"\x1f\x9d": "compress", b"(\xb5/\xfd": "zstd"}
+
+
+@dataclass(frozen=True)
+class Span:
+    """Bytes of a plain text file, of which the first is on `line`; or rows of a FITS or Parquet file."""
+
+    start: int
+    stop: int
+    line: int = 1
+
+
+def is_packed(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            return file.read(2) == _GZIP
+    except OSError as error:
+        raise unreadable(path, error) from None
 
 
 def find_files(table: Table, data: Path, single_table: bool) -> list[Path]:
@@ -70,7 +88,9 @@ def first_bytes(path: Path, size: int) -> bytes:
         return next(blocks, b"")
 
 
-def read_blocks(path: Path, size: int, progress: Progress | None = None) -> Generator[bytes, None, None]:
+def read_blocks(
+    path: Path, size: int, progress: Progress | None = None, span: Span | None = None
+) -> Generator[bytes, None, None]:
     """The file's content in blocks of `size` bytes. Progress counts the bytes on disk."""
     try:
         with path.open("rb") as file:
@@ -78,7 +98,9 @@ def read_blocks(path: Path, size: int, progress: Progress | None = None) -> Gene
             _refuse_other_archives(path, start)
             # The content decides, because browsers unpack a download and keep its name.
             stream = igzip.IGzipFile(fileobj=file) if start.startswith(_GZIP) else file
-            while block := stream.read(size):
+            if span:
+                file.seek(span.start)
+            while block := stream.read(min(size, span.stop - file.tell()) if span else size):
                 yield block
                 if progress:
                     progress(file.tell(), total)

@@ -15,7 +15,7 @@ from vopub.errors import DataError, Problem
 from vopub.ingest.alignment import Alignment, Fault
 from vopub.ingest.chunks import Bytes, Chunk, Mask, Piece, Tally, as_mask
 from vopub.ingest.encodings import read_text_blocks
-from vopub.ingest.files import Progress
+from vopub.ingest.files import Progress, Span
 from vopub.ingest.grid import Grid, Slot, has_mark
 from vopub.ingest.lines import BLANK, LinePiece, Lines, after_preamble, split_lines
 from vopub.ingest.values import Flaw, ValueReader
@@ -25,14 +25,29 @@ BLOCK_BYTES = 1 << 22
 _MARGIN = 2
 
 
-def fixed_width_pieces(table: Table, path: Path, progress: Progress | None) -> Generator[Piece, None, None]:
-    source, parser = table.source, None
-    with closing(read_text_blocks(path, BLOCK_BYTES, source.encoding, progress)) as blocks:
-        runs = split_lines(blocks, str(path), most=max(1, 2 * BLOCK_BYTES // _matrix_width(table)))
-        for lines in after_preamble(runs, source.skip_lines or 0, []):
+def fixed_width_pieces(
+    table: Table, path: Path, progress: Progress | None, span: Span | None = None
+) -> Generator[Piece, None, None]:
+    """Wherever a span starts, its lines are judged by the file's first records."""
+    parser = None
+    if span and span.start:
+        with closing(_runs(table, path, None, None)) as runs:
+            parsers = (FixedWidthParser(table, str(path), lines) for lines in runs)
+            parser = next((found for found in parsers if found.has_sample), None)
+    with closing(_runs(table, path, progress, span)) as runs:
+        for lines in runs:
             if parser is None or not parser.has_sample:
                 parser = FixedWidthParser(table, str(path), lines)
             yield LinePiece(lines, parser.parse)
+
+
+def _runs(
+    table: Table, path: Path, progress: Progress | None, span: Span | None
+) -> Generator[Lines, None, None]:
+    source, most = table.source, max(1, 2 * BLOCK_BYTES // _matrix_width(table))
+    with closing(read_text_blocks(path, BLOCK_BYTES, source.encoding, progress, span)) as blocks:
+        runs = split_lines(blocks, str(path), most, span.line if span else 1)
+        yield from runs if span and span.start else after_preamble(runs, source.skip_lines or 0, [])
 
 
 def _matrix_width(table: Table) -> int:

@@ -17,14 +17,16 @@ from vopub.descriptor.publish import column_field
 from vopub.errors import DataError, Problem
 from vopub.ingest.chunks import Chunk, Piece, Tally, as_mask, printable
 from vopub.ingest.delimited import DelimitedFile
-from vopub.ingest.files import Progress
+from vopub.ingest.files import Progress, Span
 from vopub.ingest.lines import LinePiece, Lines
 from vopub.ingest.typed_files import open_typed
 from vopub.ingest.values import Flaw, ValueReader
 from vopub.names import nearest
 
 
-def delimited_pieces(table: Table, path: Path, progress: Progress | None) -> Generator[Piece, None, None]:
+def delimited_pieces(
+    table: Table, path: Path, progress: Progress | None, span: Span | None
+) -> Generator[Piece, None, None]:
     file, reader = DelimitedFile(table.source, path), None
 
     def parse(lines: Lines) -> Chunk:
@@ -37,16 +39,19 @@ def delimited_pieces(table: Table, path: Path, progress: Progress | None) -> Gen
             record=lambda row: lines.text(found.rows[row]).decode(),
         )
 
-    with closing(file.runs(progress)) as runs:
+    with closing(file.runs(progress, span)) as runs:
         for lines in runs:
             reader = reader or ColumnReader(table, file.names, str(path))
             yield LinePiece(lines, parse)
 
 
-def typed_pieces(table: Table, path: Path, progress: Progress | None) -> Generator[Piece, None, None]:
+def typed_pieces(
+    table: Table, path: Path, progress: Progress | None, span: Span | None
+) -> Generator[Piece, None, None]:
     with open_typed(table.source.format, path, table.source.table_number) as file:
-        reader, done = ColumnReader(table, [field.name for field in file.fields], str(path)), 0
-        for batch in file.batches(0, file.rows):
+        reader = ColumnReader(table, [field.name for field in file.fields], str(path))
+        done, stop = (span.start, span.stop) if span else (0, file.rows)
+        for batch in file.batches(done, stop):
             yield _BatchPiece(reader, batch, str(path), done + 1)
             done += len(batch)
             if progress:

@@ -19,7 +19,7 @@ from vopub.ingest.checks import checked
 from vopub.ingest.chunks import Chunk, Piece, Tally, as_notice, counted
 from vopub.ingest.computed import Evaluator, with_computed
 from vopub.ingest.encodings import read_text_blocks
-from vopub.ingest.files import Progress
+from vopub.ingest.files import Progress, Span
 from vopub.ingest.fixed_length import fixed_length_pieces
 from vopub.ingest.fixed_width import BLOCK_BYTES, fixed_width_pieces
 from vopub.ingest.keys import KeyRegister, Prints, fingerprints
@@ -34,14 +34,17 @@ Result = TypeVar("Result")
 _THREADS = min(os.cpu_count() or 2, 4)
 
 
-def file_pieces(table: Table, path: Path, progress: Progress | None = None) -> Generator[Piece, None, None]:
+def file_pieces(
+    table: Table, path: Path, progress: Progress | None = None, span: Span | None = None
+) -> Generator[Piece, None, None]:
     source = table.source
     if source.format == "fixed-width":
-        is_tape = source.record_length is not None or source.header is not None
-        return (fixed_length_pieces if is_tape else fixed_width_pieces)(table, path, progress)
+        if source.record_length is not None or source.header is not None:
+            return fixed_length_pieces(table, path, progress)
+        return fixed_width_pieces(table, path, progress, span)
     from vopub.ingest.named_columns import delimited_pieces, typed_pieces
 
-    return (delimited_pieces if source.is_delimited else typed_pieces)(table, path, progress)
+    return (delimited_pieces if source.is_delimited else typed_pieces)(table, path, progress, span)
 
 
 def read_lines(path: Path, encoding: str | None) -> Iterator[Lines]:
@@ -71,7 +74,7 @@ class TableReader:
 
     `progress` is called with the bytes done and the bytes in all. A table with expressions needs `evaluate`.
     With `reject`, a faulty record goes there instead of stopping the reading, unless records depend on
-    their neighbours.
+    their neighbours. `spans` limits each of the files to a part.
     """
 
     def __init__(
@@ -83,41 +86,50 @@ class TableReader:
         header: Mapping[str, str] | None = None,
         evaluate: Evaluator | None = None,
         reject: Callable[[Rejection], None] | None = None,
+        spans: Sequence[Span | None] = (),
     ) -> None:
-        self.table, self.paths, self._progress = table, paths, progress
-        self._has_runs = table.source.merge is not None or any(column.fill_down for column in table.columns)
-        self._reject = None if self._has_runs else reject
+        self.table, self.paths, self._progress, self._spans = table, paths, progress, spans
+        self.has_runs = table.source.merge is not None or any(column.fill_down for column in table.columns)
+        self.reject = None if self.has_runs else reject
         self._header, self._evaluate = dict(header or {}), evaluate
-        self._records = 0
+        self.records = 0
         self.notices: list[Problem] = []
         self.statistics = TableStatistics(rows=0)
-
-    @property
-    def size(self) -> int:
-        return sum(path.stat().st_size for path in self.paths)
 
     def batches(self) -> Iterator[pa.RecordBatch]:
         """The rows in the file's order. Raises DataError; for a repeated key, after the last batch."""
         table = self.table
         keys, summary = KeyRegister(table.key), Summary(table)
         totals: dict[tuple[str, str], Tally] = {}
-        published = [column.name for column in table.columns if column.publish]
-        repeats = self._repeats() if self._reject and table.key else None
-        with closing(self._chunks(self._progress, self._reject)) as read:
+        repeats = self._repeats() if self.reject and table.key else None
+        with closing(self.chunks()) as read:
             chunks: Iterator[Chunk] = read
-            if self._reject and repeats is not None:
-                chunks = without_repeats(read, table.key, repeats, self._reject)
-            for chunk in chunks:
-                counted(chunk.tallies, totals)
-                batch = chunk.batch.select(published)
-                if not batch.num_rows:
-                    continue
-                summary.add(batch)
+            if self.reject and repeats is not None:
+                chunks = without_repeats(read, table.key, repeats, self.reject)
+            for batch in self.published(chunks, summary, totals):
                 if table.key and repeats is None:
                     keys.add(fingerprints(batch, table.key))
                 yield batch
         keys.require_unique(lambda: self._chunks(None, None))
-        self.notices = [*map(as_notice, totals.values()), *self._count_notices(self._records)]
+        self.conclude(summary, totals, self.records)
+
+    def chunks(self) -> Generator[Chunk, None, None]:
+        """The rows with all checks done but that of the key, which needs the whole table."""
+        return self._chunks(self._progress, self.reject)
+
+    def published(
+        self, chunks: Iterator[Chunk], summary: Summary, totals: dict[tuple[str, str], Tally]
+    ) -> Iterator[pa.RecordBatch]:
+        """The published columns. They are added to the summary, and their notices to the totals."""
+        names = [column.name for column in self.table.columns if column.publish]
+        for chunk in chunks:
+            counted(chunk.tallies, totals)
+            if len(batch := chunk.batch.select(names)):
+                summary.add(batch)
+                yield batch
+
+    def conclude(self, summary: Summary, totals: Mapping[tuple[str, str], Tally], records: int) -> None:
+        self.notices = [*map(as_notice, totals.values()), *self._count_notices(records)]
         self.statistics = summary.statistics(self._header)
 
     def _repeats(self) -> Prints:
@@ -134,7 +146,7 @@ class TableReader:
                 if progress:
                     progress(before + done, sum(sizes))
 
-            yield from file_pieces(self.table, path, report)
+            yield from file_pieces(self.table, path, report, self._spans[index] if self._spans else None)
 
     def _chunks(
         self, progress: Progress | None, reject: Callable[[Rejection], None] | None
@@ -146,12 +158,12 @@ class TableReader:
         def work(piece: Piece) -> list[Chunk | Rejection]:
             if reject:
                 return list(sifted(piece, finished))
-            return [piece.parse() if self._has_runs else finished(piece.parse())]
+            return [piece.parse() if self.has_runs else finished(piece.parse())]
 
         def accepted(outcomes: Iterator[list[Chunk | Rejection]]) -> Iterator[Chunk]:
-            self._records = 0
+            self.records = 0
             for outcome in chain.from_iterable(outcomes):
-                self._records += len(outcome.batch) if isinstance(outcome, Chunk) else 1
+                self.records += len(outcome.batch) if isinstance(outcome, Chunk) else 1
                 if isinstance(outcome, Chunk):
                     yield outcome
                 elif reject:
@@ -159,7 +171,7 @@ class TableReader:
 
         with closing(in_threads(work, self._pieces(progress))) as outcomes:
             records = accepted(outcomes)
-            yield from map(finished, joined_runs(self.table, records)) if self._has_runs else records
+            yield from map(finished, joined_runs(self.table, records)) if self.has_runs else records
 
     def _count_notices(self, rows: int) -> Iterator[Problem]:
         declared, place = self.table.source.records, str(self.paths[0])

@@ -9,6 +9,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 
+from vopub.engines.interface import EngineDown
 from vopub.errors import QueryError, SiteError, VopubError
 from vopub.formats.votable import error_document
 from vopub.markup import element
@@ -17,6 +18,7 @@ logger = logging.getLogger("vopub.service")
 
 # The text of a site's fault names files on the server, so only the log gets it.
 SITE_FAULT = "The service cannot read or write its files. The reason is in its log."
+ENGINE_DOWN = "The Spark cluster that holds the tables cannot be reached. Try again later."
 OWN_FAULT = "The service failed through a fault of its own. The reason is in its log."
 VOTABLE = "application/x-votable+xml"
 
@@ -44,7 +46,7 @@ def public_text(error: Exception) -> str:
     """What a client may be told of a fault. The rest is logged."""
     if isinstance(error, SiteError):
         logger.error("%s", error)
-        return SITE_FAULT
+        return ENGINE_DOWN if isinstance(error, EngineDown) else SITE_FAULT
     if isinstance(error, VopubError):
         return str(error)
     logger.error("A query failed unexpectedly.", exc_info=error)

@@ -8,13 +8,14 @@ from email.utils import format_datetime
 from starlette.requests import Request
 from starlette.responses import Response
 
+from vopub.engines.interface import EngineDown
 from vopub.errors import VopubError
 from vopub.metadata.availability import availability_document
 from vopub.metadata.capabilities import capabilities_document
 from vopub.metadata.tableset import table_document, tableset_document
 from vopub.service.bodies import url_parameters
 from vopub.service.context import Context
-from vopub.service.replies import SITE_FAULT, NotFound, logger
+from vopub.service.replies import ENGINE_DOWN, SITE_FAULT, NotFound, logger
 from vopub.site.capabilities import tap_service
 from vopub.site.publication import Publication
 
@@ -43,7 +44,8 @@ def availability(context: Context, request: Request) -> Response:
         _probe(context.store.current())
     except VopubError as error:
         logger.error("%s", error)
-        document = availability_document(available=False, note=SITE_FAULT)
+        note = ENGINE_DOWN if isinstance(error, EngineDown) else SITE_FAULT
+        document = availability_document(available=False, note=note)
     else:
         document = availability_document(available=True, note="The service is accepting queries.")
     return Response(document, headers={"cache-control": "no-store"}, media_type="text/xml")
@@ -52,8 +54,7 @@ def availability(context: Context, request: Request) -> Response:
 def _probe(publication: Publication) -> None:
     """Have the engine read from TAP_SCHEMA and from each resource (section 3.2)."""
     for name in (schema.tables[0].qualified_name for schema in publication.schemas if schema.tables):
-        with publication.prepare(f"SELECT TOP 1 1 FROM {name}") as query:
-            list(query.run())
+        publication.glance(f"SELECT TOP 1 1 FROM {name}")
 
 
 def _metadata_reply(document: bytes, publication: Publication) -> Response:

@@ -17,6 +17,7 @@ from vopub.errors import DataError, DescriptorError, Problem, SiteError
 from vopub.ingest.files import find_files
 from vopub.ingest.fixed_length import read_header
 from vopub.ingest.reading import TableReader
+from vopub.site.distributing import TableRows
 from vopub.site.expressions import check_expressions, evaluator
 from vopub.site.rejected_rows import RejectedRows
 from vopub.site.reports import Report
@@ -81,7 +82,7 @@ def import_resource(
             if not force:
                 _refuse_to_lose_tables(engine, descriptor, readers)
             for name, reader in readers.items():
-                writer.write_table(published_table(descriptor.name, reader.table), reader)
+                writer.write_table(published_table(descriptor.name, reader.table), TableRows(reader))
                 reader.notices += rejected.notices(name, reader.statistics.rows) if rejected else []
                 if strict and reader.notices:
                     raise DataError([*reader.notices, _STRICT])

@@ -1,5 +1,6 @@
 """What a site publishes at one moment."""
 
+import threading
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -8,13 +9,14 @@ from functools import cached_property
 import pyarrow as pa
 
 from vopub.descriptor.fields import PublishedSchema, PublishedTable
-from vopub.engines.interface import Snapshot, Upload
+from vopub.engines.interface import EngineDown, Snapshot, Upload
 from vopub.errors import DataError, QueryError
 from vopub.metadata.examples import RunnableExample
 from vopub.metadata.tap_schema import tap_schema_rows, with_tap_schema
 from vopub.site.query import Query
 from vopub.site.uploads import require_distinct
 
+_PATIENCE_SECONDS = 45
 # A table that is served from memory, with no descriptor.
 GuestTable = tuple[PublishedTable, pa.Table]
 
@@ -64,6 +66,18 @@ class Publication:
         # One row more than is wanted tells whether the result overflows.
         translation = self._snapshot.translate(adql, None if max_rows is None else max_rows + 1, uploads)
         return Query(self._snapshot, adql, translation, max_rows, uploads)
+
+    def glance(self, adql: str) -> list[pa.RecordBatch]:
+        """Run a small query of vopub's own. A cluster with no executors would never answer it."""
+        with self.prepare(adql) as query:
+            silence = EngineDown(f"The engine gave no answer in {_PATIENCE_SECONDS} seconds.")
+            timer = threading.Timer(_PATIENCE_SECONDS, query.cancel, [silence])
+            timer.daemon = True
+            timer.start()
+            try:
+                return list(query.run())
+            finally:
+                timer.cancel()
 
 
 def _with_table(schemas: tuple[PublishedSchema, ...], table: PublishedTable) -> tuple[PublishedSchema, ...]:

@@ -37,8 +37,6 @@ def _of_settings(settings: Settings, place: str) -> Iterator[Problem]:
         yield Problem(
             "there is no publisher.", place, "Add publisher: {name: ..., authority: ..., email: ...}."
         )
-    elif not settings.publisher.name.strip():
-        yield Problem("the publisher has no name.", place, "Name the institute or group.")
     if not settings.url:
         yield Problem("there is no public address.", place, "Add url: https://...")
     elif _is_local(urlsplit(settings.url).hostname or ""):

@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -86,6 +86,19 @@ class Publisher(Part):
     """Where to write about the service."""
 
 
+class EngineChoice(Part):
+    """What stores the tables and runs the queries."""
+
+    kind: Literal["duckdb", "spark"] = "duckdb"
+    """DuckDB runs within vopub, and needs no other key."""
+    url: str | None = None
+    """A Spark master, such as `local[2]` or `spark://host:7077`, or Spark Connect as `sc://host:15002`."""
+    warehouse: str | None = None
+    """The folder or URI for the tables. A relative path starts in the site."""
+    options: dict[str, str] = Field(default_factory=dict)
+    """Further Spark properties, such as `spark.executor.memory`."""
+
+
 class Settings(Part):
     """The settings of a site."""
 
@@ -97,6 +110,8 @@ class Settings(Part):
     """Who answers for the site. With it, the site has registry records."""
     limits: Limits = Field(default_factory=Limits)
     """What clients may ask of the service."""
+    engine: EngineChoice = Field(default_factory=EngineChoice)
+    """What stores the tables and runs the queries."""
 
 
 def load_settings(site: Path) -> Settings:
@@ -130,3 +145,19 @@ def _check(settings: Settings) -> Iterator[Finding]:
         if not re.fullmatch(r"[^\s@]+@[^\s@.]+(\.[^\s@.]+)+", publisher.email):
             remedy = "Write it as name@host.org."
             yield Finding(("publisher", "email"), f'"{publisher.email}" is no email address.', remedy)
+    yield from _check_engine(settings.engine)
+
+
+def _check_engine(engine: EngineChoice) -> Iterator[Finding]:
+    for key in ("url", "warehouse", "options"):
+        if engine.kind == "duckdb" and getattr(engine, key):
+            yield Finding(("engine", key), f'DuckDB takes no "{key}".', "Remove it, or write kind: spark.")
+        elif engine.kind == "spark" and key != "options" and not getattr(engine, key):
+            yield Finding(
+                ("engine",), f'Spark needs "{key}".', f"Add it. {EngineChoice.model_fields[key].description}"
+            )
+    hosts = r"([\w.-]+|\[[\w:]+\])(:[0-9]{1,5})?"
+    pattern = rf"local(-cluster)?(\[.+\])?|yarn|k8s://.+|spark://{hosts}(,{hosts})*|sc://{hosts}(/.*)?"
+    if engine.url and not re.fullmatch(pattern, engine.url):
+        remedy = 'Write "local[2]" (in quotes), spark://host:7077 or sc://host:15002.'
+        yield Finding(("engine", "url"), "this is no Spark master or Spark Connect address.", remedy)

@@ -1,11 +1,12 @@
 """A site's stored resources, and the latest view of them."""
 
 import os
+import re
 import threading
 from collections.abc import Hashable, Sequence
+from functools import cached_property
 from pathlib import Path
 
-from vopub.engines.duckdb.engine import DuckDBEngine
 from vopub.engines.interface import Budget, Engine
 from vopub.errors import SiteError
 from vopub.names import nearest
@@ -30,7 +31,6 @@ class Store:
         self._guests = guests
         self.path = path.absolute()
         self.rejects = self.path / "rejected"
-        self.engine: Engine = DuckDBEngine(self.path / "store")
         self._latest: tuple[Hashable, Publication] | None = None
         self._opening = threading.Lock()
 
@@ -38,6 +38,19 @@ class Store:
     def settings(self) -> Settings:
         """Those that were given, or else the site's file as it is now."""
         return self._settings or load_settings(self.path)
+
+    @cached_property
+    def engine(self) -> Engine:
+        choice, folder = self.settings.engine, self.path / "store"
+        if choice.kind == "duckdb":
+            from vopub.engines.duckdb.engine import DuckDBEngine
+
+            return DuckDBEngine(folder)
+        from vopub.engines.spark.engine import SparkEngine
+
+        place = str(choice.warehouse)
+        place = place if re.match(r"\w[\w+.-]+:/", place) else str((self.path / place).resolve())
+        return SparkEngine(folder, str(choice.url), place, choice.options)
 
     def current(self) -> Publication:
         """What is published now. Whoever holds an earlier publication can go on using it."""

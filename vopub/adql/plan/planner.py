@@ -8,6 +8,7 @@ from vopub.adql.constants import number
 from vopub.adql.context import Context
 from vopub.adql.kinds import all_of, conjuncts, const, test
 from vopub.adql.plan.cones import cover
+from vopub.adql.plan.domains import Domain, domain
 from vopub.adql.plan.layout import in_terms_of_source, names_in, origin
 from vopub.adql.plan.lookups import lookup
 from vopub.adql.plan.matches import Match, Side, best_match, on_cells, passed_on, side_of
@@ -27,7 +28,10 @@ _MOST_SKY_IN_A_GAP = 2e-4
 class Planner:
     """`notes` say what was planned. `named` gains the relations that a plan reads twice."""
 
-    def __init__(self, context: Context, named: list[Named]) -> None:
+    def __init__(self, context: Context, named: list[Named], *, has_lateral: bool) -> None:
+        self._has_lateral = has_lateral
+        # The rows of each query around the present one, and what is required of them.
+        self._around: list[tuple[Relation, Expr | None]] = []
         self._context = context
         self._named = named
         self.notes: list[str] = []
@@ -77,8 +81,13 @@ class Planner:
 
     def _match(self, relation: Relation, required: Sequence[Expr]) -> Relation:
         """Join on cells, from the inside out. Only a join is ever replaced; a query is changed in place."""
+        if isinstance(relation, Select) and relation.source:
+            self._around.append((relation.source, relation.where))
+        else:
+            self._around.append((relation, None))
         for query in _subqueries(relation):
             self._match(query.query, [])
+        self._around.pop()
         planned = [self._match(*pair) for pair in _requirements(relation, required, padded_too=False)]
         if isinstance(relation, Select) and planned:
             relation.source = planned[0]
@@ -98,6 +107,8 @@ class Planner:
             return self._as_two_joins(join)
         if join.kind == "LEFT" and (match.probes_first or not match.is_constant):
             # The rows on the left must not be repeated, so each looks up its own partners.
+            if not self._has_lateral:
+                return self._through_domain(join, match, required)
             partners = Select(passed_on(join.right), join.right, join.condition)
             self._match_outer_rows(partners, join.left)
             return Join("LEFT", join.left, partners, lateral=True)
@@ -107,6 +118,21 @@ class Planner:
         for each in [best_match(self._context, group, *sides, conditions) for group in groups]:
             join = self._with_equality(join, each) if each else join
         return join
+
+    def _through_domain(self, join: Join, match: Match, required: Sequence[Expr]) -> Join:
+        """A LEFT join whose left side cannot look up its partners row by row."""
+        if values := domain(self._context, conjuncts(join.condition), join.left, all_of(required)):
+            pairs = self._joined(values, join.right)
+            return Join("LEFT", join.left, Select(passed_on(pairs), pairs), all_of(values.links))
+        if match.is_constant:
+            return self._with_equality(
+                join, Match(match.target, match.probe, match.radius, probes_first=False)
+            )
+        self._note_unplanned(join, conjuncts(join.condition))
+        return join
+
+    def _joined(self, values: Domain, searched: Relation) -> Relation:
+        return self._match_join(Join("INNER", values.values, searched, all_of(values.conditions)), [])
 
     def _with_equality(self, join: Join, match: Match) -> Join:
         probe, target = (join.left, join.right) if match.probes_first else (join.right, join.left)
@@ -124,6 +150,13 @@ class Planner:
         outside = Side(frozenset(names_in(conditions) - inside.names), None)
         match = best_match(self._context, found, outside, inside, conditions)
         if match is None:
+            return
+        if not self._has_lateral:
+            around = (
+                pair for pair in reversed(self._around) if outside.names <= set(tree.column_names(pair[0]))
+            )
+            if (pair := next(around, None)) and (values := domain(self._context, conditions, *pair)):
+                select.source, select.where = self._joined(values, select.source), all_of(values.links)
             return
         row = Select([], None)
         if match.probes_first:

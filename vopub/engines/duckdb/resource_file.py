@@ -1,6 +1,7 @@
 """The file of one resource: a table `manifest`, and `t0`, `t1` and so on for the tables that it lists."""
 
 import os
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -21,10 +22,6 @@ _SORT_MEMORY = "900MB"
 _SMALL_GROUP_ROWS, _LARGE_GROUP_ROWS = 16_384, 122_880
 _LARGE_INPUT_BYTES = 500_000_000
 _MOST_LARGE_GROUP_COLUMNS = 40
-
-
-def resource_path(folder: Path, name: str) -> Path:
-    return folder / f"{name.lower()}{SUFFIX}"
 
 
 def attach_resource(connection: Connection, path: Path, alias: str) -> Manifest:
@@ -55,10 +52,10 @@ def stored_tables(connection: Connection, manifest: Manifest, alias: str) -> lis
 
 
 class ResourceFileWriter:
-    """Builds a file in `staging`, and moves it to `folder`. Tables must come in the descriptor's order."""
+    """Builds a file in `staging`, and hands it to `switch`. Tables must come in the descriptor's order."""
 
-    def __init__(self, staging: Path, folder: Path) -> None:
-        self._folder = folder
+    def __init__(self, staging: Path, switch: Callable[[Path, str], None]) -> None:
+        self._switch = switch
         self._path = staging / f"new{SUFFIX}"
         self._written: list[str] = []
         self._connection = connect(staging / "spill", memory_limit=_SORT_MEMORY)
@@ -94,20 +91,7 @@ class ResourceFileWriter:
         )
         self._checkpoint()
         self.close()
-        sync(self._path)
-        self._path.replace(resource_path(self._folder, manifest.descriptor.name))
-        sync(self._folder)
+        self._switch(self._path, manifest.descriptor.name)
 
     def close(self) -> None:
         self._connection.close()
-
-
-def sync(path: Path) -> None:
-    """Wait until a file, or a folder's list of files, is on the disk."""
-    if os.name != "posix":
-        return
-    handle = os.open(path, os.O_RDONLY)
-    try:
-        os.fsync(handle)
-    finally:
-        os.close(handle)

@@ -13,6 +13,7 @@ from vopub.adql.catalog import StoredTable
 from vopub.adql.kinds import INTEGER_TYPES
 from vopub.descriptor.arrow import arrow_type
 from vopub.descriptor.fields import PublishedTable
+from vopub.engines.cells import position_cells
 from vopub.engines.duckdb.connection import Connection, interruptibly
 
 CELL = "cell"
@@ -105,20 +106,9 @@ class _Source:
             for batch in self._batches:
                 columns = batch.columns
                 if self._table.position:
-                    columns += [self._cells(batch, self._table.position), np.arange(done, done + len(batch))]
+                    columns += [position_cells(self._table, batch), np.arange(done, done + len(batch))]
                 done += len(batch)
                 yield pa.RecordBatch.from_arrays(columns, schema=self._schema)
         except Exception as error:
             self.failure = error
             raise
-
-    def _cells(self, batch: pa.RecordBatch, position: tuple[str, str]) -> pa.Array:
-        from vopub.sky.healpix import cells
-
-        names = [field.name for field in self._table.fields]
-        lon, lat = (
-            batch.column(names.index(name)).cast(pa.float64()).to_numpy(zero_copy_only=False)
-            for name in position
-        )
-        found = cells(lon, lat)
-        return pa.array(found, mask=found < 0)

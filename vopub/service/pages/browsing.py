@@ -90,8 +90,9 @@ def table(context: Context, request: Request) -> Response:
     columns = [described.column(field.name) for field in found.fields]
 
     def first_rows() -> list[tuple[str, ...]]:
-        with publication.prepare(f"SELECT TOP {_FIRST_ROWS} * FROM {name}") as query:
-            return cell_rows(found.fields, list(query.run()), _FIRST_ROWS)
+        return cell_rows(
+            found.fields, publication.glance(f"SELECT TOP {_FIRST_ROWS} * FROM {name}"), _FIRST_ROWS
+        )
 
     return page.reply(
         "table.html",

@@ -1,0 +1,115 @@
+"""SQL for Spark in its ANSI mode, with the semantics that the DuckDB dialect has."""
+
+from collections.abc import Callable, Sequence
+
+from vopub.adql.dialect import STANDARD_TEMPLATES, Dialect, shape_templates
+from vopub.adql.faults import Fault
+from vopub.adql.kinds import INTEGER_TYPES
+from vopub.adql.tree import Op
+
+_MOST_BINS = 1000
+_REALS = ("float", "double")
+_TYPES = {"short": "SMALLINT", "int": "INTEGER", "long": "BIGINT"}
+
+
+def _bind(values: Sequence[str], body: Callable[[Sequence[str]], str], variable: str) -> str:
+    members = ", ".join(f"'a{index}', {value}" for index, value in enumerate(values))
+    names = [f"{variable}.a{index}" for index in range(len(values))]
+    return f"transform(array(named_struct({members})), {variable} -> {body(names)})[0]"
+
+
+def _string(text: str) -> str:
+    """A backslash starts an escape, and ${...} would be replaced by a setting."""
+    return "'" + text.replace("\\", "\\\\").replace("'", "\\'").replace("$", "\\u0024") + "'"
+
+
+def _checked_text(pattern: str, what: str) -> str:
+    whole = _string(rf"\A\s*[-+]?{pattern}\s*\z")
+    refusal = f"raise_error('vopub: CAST cannot read \\'' || left({{0}}, 60) || '\\' as {what}.')"
+    return f"CASE WHEN NOT ({{0}} RLIKE {whole}) THEN {refusal} ELSE {{0}} END"
+
+
+def _special(expr: Op) -> str | None:
+    """Templates that depend on a type."""
+    given, wanted = expr.args[0].field.datatype if expr.args else "", expr.field.datatype
+    if expr.name == "cast" and not expr.field.is_array:
+        if given in _REALS and wanted in INTEGER_TYPES:
+            return f"CAST(rint({{0}}) AS {_TYPES[wanted]})"
+        if wanted == "float" and given not in ("float", "boolean", *INTEGER_TYPES):
+            refusal = "raise_error('vopub: A number is too large for the type REAL.')"
+            is_lost = "abs(CAST({0} AS DOUBLE)) BETWEEN 3.4028235677973366e38 AND 1.7976931348623157e308"
+            return f"CASE WHEN {is_lost} THEN {refusal} ELSE CAST({{0}} AS FLOAT) END"
+    if expr.name in ("text", "array text") and given in _REALS:
+        return f"vopub_respelt({SPARK.templates[expr.name]})"
+    if expr.name == "aggregate tally":
+        if (cells := int(str(expr.field.arraysize))) > _MOST_BINS + 2:
+            raise Fault(
+                0, f"Spark does not support ivo_histogram with over {_MOST_BINS:,} bins.", "Use GROUP BY."
+            )
+        return f"array({', '.join(f'count_if({{0}} = {cell})' for cell in range(cells))})"
+    return None
+
+
+def _whole(function: str) -> str:
+    """Spark's own gives a 64-bit integer."""
+    return f"CASE WHEN abs({{0}}) < 9e15 THEN CAST({function}({{0}}) AS DOUBLE) ELSE {{0}} END"
+
+
+def _words(argument: str) -> str:
+    return rf"array_remove(split(lower({argument}), '[^\\pL\\pN]+'), '')"
+
+
+_LITERAL_PATTERN = r"replace({1}, '\\', '\\\\')"
+
+SPARK = Dialect(
+    name="Spark",
+    types={
+        "boolean": "BOOLEAN",
+        "unsignedByte": "SMALLINT",
+        "short": "SMALLINT",
+        "int": "INTEGER",
+        "long": "BIGINT",
+        "float": "FLOAT",
+        "double": "DOUBLE",
+        "char": "STRING",
+        "unicodeChar": "STRING",
+    },
+    array_type="ARRAY<{}>",
+    identifier=lambda name: "`" + name.replace("`", "``") + "`",
+    string=_string,
+    bind=_bind,
+    named_query="{} AS ({})",
+    special=_special,
+    most_rows=2**31 - 1,
+    has_lateral=False,
+    templates={
+        **STANDARD_TEMPLATES,
+        **shape_templates("array({})"),
+        "LIKE": f"({{0}} LIKE {_LITERAL_PATTERN})",
+        "ILIKE": f"({{0}} ILIKE {_LITERAL_PATTERN})",
+        "integer /": "({0} DIV nullif({1}, 0))",
+        "floor": _whole("floor"),
+        "ceiling": _whole("ceil"),
+        "random": "rand()",
+        "unnest": "explode({0})",
+        "element": "CASE WHEN {1} BETWEEN 1 AND 2147483647 THEN try_element_at({0}, CAST({1} AS INT)) END",
+        "of length": "CASE WHEN size({0}) = {1} THEN {0} END",
+        "text": "CAST({0} AS STRING)",
+        "array text": "array_join(CAST({0} AS ARRAY<STRING>), ' ', 'NaN')",
+        "as decimal": "CAST(CAST({0} AS STRING) AS DOUBLE)",
+        "integer text": _checked_text("[0-9]+", "an integer"),
+        "real text": _checked_text(r"([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?", "a number"),
+        "numbers of text": r"CAST(split(trim({0}), '\\s+') AS ARRAY<DOUBLE>)",
+        "instant": "CAST({0} AS TIMESTAMP)",
+        "timestamp text": "replace(CAST({0} AS STRING), ' ', 'T')",
+        "mjd": "(unix_micros({0}) / 86400e6 + 40587)",
+        "has words": f"(size({_words('{1}')}) > 0 AND "
+        f"size(array_except({_words('{1}')}, {_words('{0}')})) = 0)",
+        "has item": "array_contains(split(lower({0}), '#'), lower({1}))",
+        "aggregate joined": "array_join(collect_list({0}), {1})",
+        "aggregate joined distinct": "array_join(collect_set({0}), {1})",
+        "tally as array": "CAST({0} AS ARRAY<INTEGER>)",
+        "cell at order": "CASE WHEN {1} BETWEEN 0 AND 29 THEN shiftright({0}, CAST(58 - 2 * {1} AS INT)) END",
+        "join key": "(shiftright({0}, CAST(58 - 2 * {1} AS INT)) + shiftleft(4L, CAST(2 * {1} AS INT)))",
+    },
+)

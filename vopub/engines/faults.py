@@ -1,0 +1,42 @@
+"""The words for a failed query, which are the same on every engine."""
+
+import logging
+from typing import TypeAlias
+
+from vopub.errors import QueryError
+
+logger = logging.getLogger("vopub.engines")
+
+# A message and its remedy.
+Explanation: TypeAlias = tuple[str, str]
+
+SMALLER = "Select fewer rows or columns, or split the query into parts."
+OVERFLOW = (
+    "A calculation overflowed: its result is too large for its type.",
+    "CAST an operand to BIGINT or DOUBLE PRECISION.",
+)
+TOO_LARGE = (
+    "A number is too large for the type that it is converted to.",
+    "CAST to a wider type, or exclude such rows with WHERE.",
+)
+UNCONVERTIBLE = (
+    "A value cannot be converted to the type that the query asks for.",
+    "Check each CAST, and exclude the rows that do not fit with WHERE.",
+)
+SEVERAL_ROWS = (
+    "A subquery that stands for one value returned several rows.",
+    "Use IN, an aggregate such as MAX, or TOP 1.",
+)
+NO_MEMORY = "The query needs more memory than is available.", SMALLER
+TOO_DEEP = "The query is nested too deeply.", "Simplify its expressions, or split it into parts."
+
+
+def explained(known: Explanation | None, text: str, sql: str) -> QueryError:
+    """`text` is the engine's own, which a stranger must not read."""
+    if known:
+        return QueryError(known[0], remedy=known[1])
+    logger.error("The engine failed: %.2000s\nThe statement was: %.2000s", text, sql)
+    return QueryError(
+        "The database could not run this query.",
+        remedy="Try writing it another way. The detail is in the log (vopub query --verbose).",
+    )

@@ -1,0 +1,140 @@
+"""A site's folder with a file for each resource. Readers take no lock, and writers take turns."""
+
+import os
+import shutil
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import TypeVar
+
+from vopub.errors import SiteError
+
+Opened = TypeVar("Opened")
+
+
+class ResourceFolder:
+    """What engines have in common. The folder is made by the first import."""
+
+    def __init__(self, folder: Path, suffix: str) -> None:
+        self._folder, self._suffix = folder.absolute(), suffix
+        self._staging = self._folder / ".staging"
+
+    def version(self) -> tuple[tuple[str, int, int, int], ...]:
+        found = []
+        for path in self._files():
+            with self._reading(), suppress(FileNotFoundError):
+                status = path.stat()
+                found.append((path.name, status.st_ino, status.st_mtime_ns, status.st_size))
+        return tuple(found)
+
+    def names(self) -> list[str]:
+        return [path.stem for path in self._files()]
+
+    def remove(self, name: str) -> None:
+        with self._writing(on_wait=lambda: None):
+            if name.lower() in self.names():
+                self._path(name).unlink()
+                _sync(self._folder)
+
+    def _path(self, name: str) -> Path:
+        return self._folder / f"{name.lower()}{self._suffix}"
+
+    def _consistently(self, opening: Callable[[list[Path]], Opened]) -> Opened:
+        self._clear_litter()
+        while True:
+            before = self.version()
+            try:
+                return opening(self._files())
+            except SiteError:
+                # A file may have been removed since the folder was listed.
+                if self.version() == before:
+                    raise
+
+    @contextmanager
+    def _staged(self, on_wait: Callable[[], None]) -> Iterator[None]:
+        """Keep other writers out, and have an empty staging folder."""
+        with self._writing(on_wait):
+            self._staging.mkdir()
+            try:
+                yield
+            finally:
+                shutil.rmtree(self._staging, ignore_errors=True)
+
+    def _switch(self, staged: Path, name: str) -> None:
+        """Make a file the resource's, in one step."""
+        _sync(staged)
+        staged.replace(self._path(name))
+        _sync(self._folder)
+
+    def _files(self) -> list[Path]:
+        with self._reading(), suppress(FileNotFoundError):
+            paths = self._folder.iterdir()
+            return sorted(
+                path for path in paths if path.suffix == self._suffix and not path.name.startswith(".")
+            )
+        return []
+
+    def _modified(self) -> datetime | None:
+        with self._reading(), suppress(FileNotFoundError):
+            return datetime.fromtimestamp(self._folder.stat().st_mtime, UTC)
+        return None
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise SiteError(
+                f"the site cannot be read: {error.strerror}.",
+                place=str(self._folder),
+                remedy="Check --site and the folder's permissions.",
+            ) from error
+
+    @contextmanager
+    def _writing(self, on_wait: Callable[[], None]) -> Iterator[None]:
+        """The system frees the lock of a killed process, so whatever lies in staging then is litter."""
+        from filelock import FileLock, Timeout
+
+        lock = FileLock(self._folder / ".lock")
+        try:
+            self._folder.mkdir(parents=True, exist_ok=True)
+            try:
+                lock.acquire(blocking=False)
+            except Timeout:
+                on_wait()
+                lock.acquire()
+            shutil.rmtree(self._staging, ignore_errors=True)
+            yield
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            raise SiteError(
+                f"the site cannot be written: {error.strerror or error}.",
+                place=str(self._folder),
+                remedy="Check the free space and the permissions there, or choose another --site.",
+            ) from error
+        finally:
+            lock.release()
+
+    def _clear_litter(self) -> None:
+        """A reader tidies up after a killed import if it may, but never waits for a running one."""
+
+        def give_up() -> None:
+            raise SiteError("An import is running.")
+
+        with suppress(SiteError, OSError):
+            if self._staging.exists():
+                with self._writing(on_wait=give_up):
+                    pass
+
+
+def _sync(path: Path) -> None:
+    """Wait until a file, or a folder's list of files, is on the disk."""
+    if os.name != "posix":
+        return
+    handle = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(handle)
+    finally:
+        os.close(handle)

@@ -1,0 +1,109 @@
+"""A site on Spark. Its folder points to versions in the warehouse, and only the cluster touches those."""
+
+import threading
+import uuid
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from vopub.engines.folder import ResourceFolder
+from vopub.engines.interface import Budget
+from vopub.engines.manifest import Manifest
+from vopub.engines.spark.sessions import Session, Sessions, new_tag
+from vopub.engines.spark.snapshot import SparkSnapshot
+from vopub.engines.spark.versions import SUFFIX, Version
+from vopub.engines.spark.warehouse import delete_folder
+from vopub.engines.spark.writer import SparkWriter, on_executors
+from vopub.errors import SiteError, VopubError
+
+
+class SparkEngine(ResourceFolder):
+    """Nothing but an import, a removal or a query starts Spark."""
+
+    def __init__(self, folder: Path, url: str, warehouse: str, options: Mapping[str, str]) -> None:
+        super().__init__(folder, SUFFIX)
+        self._warehouse = warehouse.rstrip("/")
+        self._sessions = Sessions(url, options)
+        # A note for each folder that this site has made in the warehouse. No other is ever deleted.
+        self._made = self._folder / ".made"
+
+    def snapshot(self, budget: Budget | None = None) -> SparkSnapshot:
+        if budget:
+            threading.Thread(target=self._warm_up, name="spark-start", daemon=True).start()
+        versions = self._consistently(lambda files: list(map(Version.read, files)))
+        return SparkSnapshot(self._sessions, versions, self._modified(), budget)
+
+    def _warm_up(self) -> None:
+        with suppress(VopubError):
+            self._sessions.current()
+
+    def manifest(self, name: str) -> Manifest | None:
+        return Version.read(self._path(name)).manifest if name.lower() in self.names() else None
+
+    @contextmanager
+    def writer(self, on_wait: Callable[[], None]) -> Iterator[SparkWriter]:
+        version = uuid.uuid4().hex
+
+        def uri(resource: str) -> str:
+            found = f"{self._warehouse}/{resource.lower()}/{version}"
+            self._made.mkdir(exist_ok=True)
+            (self._made / version).write_text(found, encoding="utf-8")
+            return found
+
+        def switch(manifest: Manifest, partitions: dict[str, list[int]]) -> None:
+            name, earlier = manifest.descriptor.name, None
+            with suppress(SiteError):
+                earlier = Version.read(self._path(name)).id
+            staged = self._staging / "new"
+            staged.write_text(
+                Version(version, uri(name), earlier, partitions, manifest).to_text(), encoding="utf-8"
+            )
+            self._switch(staged, name)
+
+        with self._staged(on_wait), self._on_cluster() as session:
+            yield SparkWriter(session, uri, switch)
+
+    def remove(self, name: str) -> None:
+        """If the cluster is down, the files stay until the next import or removal."""
+        super().remove(name)
+        with suppress(SiteError), self._staged(lambda: None), self._on_cluster():
+            pass
+
+    @contextmanager
+    def _on_cluster(self) -> Iterator[Session]:
+        session, tag = self._sessions.current(), new_tag()
+        try:
+            with session.tagged(tag):
+                yield session
+        except (VopubError, OSError):
+            raise
+        except Exception as error:
+            if self._sessions.has_lost(session):
+                raise self._sessions.down("it went away during the import") from error
+            raise SiteError(
+                f"Spark could not do the import: {_reason(error)}.",
+                place=self._warehouse,
+                remedy="Check that each executor has this vopub, and reaches the data and the warehouse.",
+            ) from error
+        finally:
+            session.interrupt(tag)
+            with suppress(Exception):
+                self._delete_unused(session)
+
+    def _delete_unused(self, session: Session) -> None:
+        versions = list(map(Version.read, self._files()))
+        used = {version.id for version in versions} | {version.earlier for version in versions}
+        unused = [note for note in self._made.iterdir() if note.name not in used]
+        uris = [note.read_text(encoding="utf-8") for note in unused]
+        on_executors(
+            session, delete_folder, [uri for uri, n in zip(uris, unused, strict=True) if uri.endswith(n.name)]
+        )
+        for note in unused:
+            note.unlink()
+
+
+def _reason(error: Exception) -> str:
+    """The last line of an executor's traceback, or else the first of Spark's message."""
+    lines = str(error).strip().splitlines() or [type(error).__name__]
+    own = (line for line in reversed(lines) if line.partition(":")[0].endswith("Error") and line[0] != "\t")
+    return next(own, lines[0]).rstrip(".")[:400]

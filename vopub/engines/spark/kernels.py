@@ -1,0 +1,25 @@
+"""Offer ADQL's kernels to Spark as functions on Arrow arrays. They run in the executors' Python."""
+
+from typing import Any
+
+import pyarrow as pa
+
+from vopub.adql.kernels import ARROW_TYPES, KERNELS_BY_NAME, Kernel
+
+
+def register(spark: Any, kernel: Kernel) -> None:
+    from pyspark.sql.functions import arrow_udf
+    from pyspark.sql.pandas.types import from_arrow_type
+
+    name = kernel.name
+
+    def call(*columns: pa.Array) -> pa.Array:
+        return _run(name, columns)
+
+    spark.udf.register(name, arrow_udf(call, from_arrow_type(ARROW_TYPES[kernel.result])))
+
+
+def _run(name: str, columns: tuple[pa.Array, ...]) -> pa.Array:
+    kernel = KERNELS_BY_NAME[name]
+    given = (cells.cast(ARROW_TYPES[kind]) for cells, kind in zip(columns, kernel.parameters, strict=True))
+    return kernel.function(*given)

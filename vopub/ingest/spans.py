@@ -1,0 +1,72 @@
+"""Cut a large file into spans that can be read apart, with the same result and the same line numbers."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from vopub.descriptor.model import Source
+from vopub.ingest.encodings import evident_encoding
+from vopub.ingest.files import Span, is_packed, read_blocks
+from vopub.ingest.typed_files import open_typed
+
+_BLOCK_BYTES = 1 << 22
+# Blank lines at the end of a span would pass for the end of the file.
+_END_OF_TEXT_LINE = re.compile(rb"[^\s\x1a][ \t\r]*\n")
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """The line ends and quotes in some bytes. `cuts` has, for an even and for an odd number of quotes before
+    them, the first place where a record could start: its offset, and the line ends before it."""
+
+    lines: int
+    quotes: int
+    cuts: tuple[tuple[int, int] | None, ...]
+
+
+def is_cut_by_lines(source: Source, path: Path) -> bool:
+    if (
+        source.format not in ("fixed-width", "csv", "tsv")
+        or source.record_length
+        or source.header
+        or is_packed(path)
+    ):
+        return False
+    with path.open("rb") as file:
+        encoding = evident_encoding(file.read(200)) or source.encoding or "utf-8"
+    # A quote in a comment would upset the count that tells a line end within a field.
+    return "\n".encode(encoding) == b"\n" and not (source.comment and source.quotes)
+
+
+def stretch(source: Source, place: tuple[Path, Span]) -> Stretch:
+    path, span = place
+    lines = quotes = 0
+    cuts: dict[int, tuple[int, int]] = {}
+    has_quotes = source.is_delimited and source.quotes
+    for number, block in enumerate(read_blocks(path, _BLOCK_BYTES, span=span)):
+        for _, found in zip(range(0 if number else 1000), _END_OF_TEXT_LINE.finditer(block), strict=False):
+            end = found.end()
+            parity = block.count(b'"', 0, end) % 2 if has_quotes else 0
+            cuts.setdefault(parity, (span.start + end, block.count(b"\n", 0, end)))
+        lines, quotes = lines + block.count(b"\n"), quotes + (block.count(b'"') if has_quotes else 0)
+    return Stretch(lines, quotes, (cuts.get(0), cuts.get(1)))
+
+
+def line_spans(stretches: Sequence[Stretch], size: int) -> Iterator[Span]:
+    """A span from each stretch on that has a place for a cut."""
+    start, line, lines, quotes = 0, 1, 0, 0
+    for number, found in enumerate(stretches):
+        if number and (cut := found.cuts[quotes % 2]):
+            yield Span(start, cut[0], line)
+            start, line = cut[0], lines + cut[1] + 1
+        lines, quotes = lines + found.lines, quotes + found.quotes
+    yield Span(start, size, line)
+
+
+def row_spans(source: Source, path: Path, count: int) -> list[Span | None]:
+    """For the formats in which a row can be found without reading those before."""
+    if source.format not in ("fits", "parquet") or is_packed(path):
+        return [None]
+    with open_typed(source.format, path, source.table_number) as file:
+        return [Span(file.rows * n // count, file.rows * (n + 1) // count) for n in range(count)]
