@@ -3,6 +3,7 @@
 import csv
 import io
 import subprocess
+import time
 
 import numpy as np
 import pytest
@@ -15,7 +16,7 @@ from serving import error_text, eventually, serving_site, sync
 from synthetic import write_cases
 
 import vopub
-from vopub.engines.spark import execution, warehouse
+from vopub.engines.spark import execution, sessions, warehouse
 from vopub.site import distributing
 from vopub.site.store import Store
 
@@ -36,6 +37,7 @@ tables:
       - {name: note, type: text}
       - {name: twice, expression: 2 * id, type: int}
 """
+SLOW = "SELECT SUM(AREA(BOX(a.ra, b.dec, 1, c.id / 100.))) FROM t a, t b, t c"
 ENDLESS = "SELECT SUM(SIN(a.ra * b.ra + c.ra * d.ra + e.ra)) FROM t a, t b, t c, t d, t e"
 
 
@@ -153,6 +155,7 @@ def test_the_files_are_sorted_voparquet_and_a_cone_reads_few(site, assert_valid_
         ] == file.schema.names
         cells = file.read()["healpix-29"].to_pylist()
         assert cells == sorted(cells) and len(cells) <= 45
+    assert len(site.query("SELECT id FROM s.t")) == 600
     # The cone can only answer if it leaves the spoilt files alone.
     others = {
         path: path.read_bytes()
@@ -169,6 +172,16 @@ def test_the_files_are_sorted_voparquet_and_a_cone_reads_few(site, assert_valid_
     finally:
         for path, content in others.items():
             path.write_bytes(content)
+
+
+def test_a_missing_file_is_no_smaller_table(site, tmp_path):
+    path = next(site.path.rglob("*.parquet"))
+    path.rename(tmp_path / "aside")
+    try:
+        with pytest.raises(vopub.QueryError, match=r"has \d+ files of s\.t, not its"):
+            vopub.Site(site.path).query("SELECT COUNT(*) FROM s.t")
+    finally:
+        (tmp_path / "aside").rename(path)
 
 
 def test_a_long_result_streams_in_order_and_is_cut_at_its_limit(site, monkeypatch):
@@ -196,17 +209,34 @@ def test_what_spark_lacks_is_refused_by_name(site, adql, words):
         site.query(adql)
 
 
-def test_a_time_limit_and_an_abort_cancel_the_spark_job(site):
+def running_tasks():
     from pyspark import SparkContext
 
+    executors = SparkContext._active_spark_context._jsc.sc().statusTracker().getExecutorInfos()
+    return sum(executor.numRunningTasks() for executor in executors)
+
+
+def test_a_time_limit_and_an_abort_cancel_the_spark_job(site):
     with serving_site(site.path, SETTINGS + "limits: {sync_seconds: 3}") as url:
-        assert "sync_seconds" in error_text(sync(f"{url}/tap", QUERY=ENDLESS))
-        active = SparkContext.getOrCreate().statusTracker().getActiveJobsIds
-        eventually(lambda: not active())
-        job = pyvo.dal.TAPService(f"{url}/tap").submit_job(ENDLESS).run()
-        eventually(active)
+        assert "sync_seconds" in error_text(sync(f"{url}/tap", QUERY=SLOW))
+        eventually(lambda: not running_tasks())
+        job = pyvo.dal.TAPService(f"{url}/tap").submit_job(SLOW).run()
+        eventually(running_tasks)
         job.abort()
-        eventually(lambda: not active())
+        eventually(lambda: not running_tasks())
+
+
+def test_tasks_that_ignore_an_abort_are_ended_with_their_spark(site, monkeypatch):
+    from pyspark import SparkContext
+
+    monkeypatch.setattr(sessions, "_GRACE_SECONDS", 1)
+    with serving_site(site.path, SETTINGS) as url:
+        job = pyvo.dal.TAPService(f"{url}/tap").submit_job(ENDLESS).run()
+        eventually(lambda: job.phase == "EXECUTING" and running_tasks())
+        time.sleep(3)  # The short jobs that broadcast the tables come first.
+        process = SparkContext._gateway.proc
+        job.abort()
+        eventually(lambda: process.poll() is not None)
         assert sync(f"{url}/tap", QUERY="SELECT COUNT(*) FROM s.t", FORMAT="csv").text.split()[1] == "600"
 
 

@@ -1,4 +1,4 @@
-"""Spark in other processes on loopback: separate executors, and a Spark Connect server. Rows are synthetic."""
+"""Spark in other processes on loopback: two executors, and Spark Connect. Rows are synthetic."""
 
 import os
 import socket

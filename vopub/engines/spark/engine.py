@@ -11,7 +11,7 @@ from vopub.engines.interface import Budget
 from vopub.engines.manifest import Manifest
 from vopub.engines.spark.sessions import Session, Sessions, new_tag
 from vopub.engines.spark.snapshot import SparkSnapshot
-from vopub.engines.spark.versions import SUFFIX, Version
+from vopub.engines.spark.versions import SUFFIX, Layout, Version
 from vopub.engines.spark.warehouse import delete_folder
 from vopub.engines.spark.writer import SparkWriter, on_executors
 from vopub.errors import SiteError, VopubError
@@ -50,13 +50,13 @@ class SparkEngine(ResourceFolder):
             (self._made / version).write_text(found, encoding="utf-8")
             return found
 
-        def switch(manifest: Manifest, partitions: dict[str, list[int]]) -> None:
+        def switch(manifest: Manifest, layouts: dict[str, Layout]) -> None:
             name, earlier = manifest.descriptor.name, None
             with suppress(SiteError):
                 earlier = Version.read(self._path(name)).id
             staged = self._staging / "new"
             staged.write_text(
-                Version(version, uri(name), earlier, partitions, manifest).to_text(), encoding="utf-8"
+                Version(version, uri(name), earlier, layouts, manifest).to_text(), encoding="utf-8"
             )
             self._switch(staged, name)
 

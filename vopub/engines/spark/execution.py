@@ -72,6 +72,8 @@ class SparkExecution:
             if self._session:
                 self._session.interrupt(self._tag)
             self._worker.join(_INTERRUPT_SECONDS)
+        if self._session:
+            self._session.reap(self._tag)
 
     def _work(self) -> None:
         try:

@@ -5,7 +5,9 @@ import os
 import socket
 import sys
 import threading
+import time
 import uuid
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from importlib.util import find_spec
@@ -27,6 +29,7 @@ _SEMANTICS = {
     "spark.sql.analyzer.allowSubqueryExpressionsInLambdasOrHigherOrderFunctions": "true",
 }
 _DEFAULTS = {"spark.sql.execution.topKSortFallbackThreshold": "200000"}
+_GRACE_SECONDS = 10
 _LOGGING = Path(__file__).with_name("log4j2.properties").as_uri()
 _OWN_DRIVER = {
     "spark.app.name": "vopub",
@@ -34,6 +37,10 @@ _OWN_DRIVER = {
     "spark.ui.showConsoleProgress": "false",
     "spark.scheduler.mode": "FAIR",
     "spark.driver.memory": "2g",
+    # The inner loops of a join do not notice that they are cancelled. This ends their executor.
+    "spark.task.reaper.enabled": "true",
+    "spark.task.reaper.killTimeout": f"{_GRACE_SECONDS}s",
+    "spark.task.reaper.pollingInterval": "1s",
     "spark.driver.extraJavaOptions": f"-Dlog4j2.configurationFile={_LOGGING}",
 }
 _PORTS = {"sc": 15002, "spark": 7077}
@@ -73,9 +80,30 @@ class Session:
 
     def interrupt(self, tag: str) -> None:
         with suppress(Exception):
-            self.spark.interruptTag(tag) if self.is_connect else self.spark.sparkContext.cancelJobsWithTag(
-                tag
-            )
+            if self.is_connect:
+                self.spark.interruptTag(tag)
+            else:
+                self.spark.sparkContext.cancelJobsWithTag(tag)
+
+    def reap(self, tag: str) -> None:
+        """End our own local Spark if cancelled tasks run on. Spark's reaper does so only on a cluster."""
+        with suppress(Exception):
+            context = self.spark.sparkContext
+            if context._jsc.isLocal() and context.appName == _OWN_DRIVER["spark.app.name"]:
+                process, deadline = context._gateway.proc, time.monotonic() + _GRACE_SECONDS
+                while self._running_tasks(tag):
+                    if time.monotonic() > deadline:
+                        process.kill()
+                        process.wait()
+                        return
+                    time.sleep(0.25)
+
+    def _running_tasks(self, tag: str) -> int:
+        context = self.spark.sparkContext
+        tracker = context.statusTracker()
+        jobs = map(tracker.getJobInfo, context._jsc.sc().statusTracker().getJobIdsForTag(tag))
+        stages = [tracker.getStageInfo(stage) for job in jobs if job for stage in job.stageIds]
+        return sum(stage.numActiveTasks for stage in stages if stage)
 
     def is_alive(self) -> bool:
         try:
@@ -147,6 +175,8 @@ class Sessions:
                 "this site runs on Spark, but pyspark is not installed.",
                 remedy="Install vopub's extra: spark.",
             )
+        # Rows travel as Arrow, never through pandas.
+        warnings.filterwarnings("ignore", "PySpark does not yet fully support pandas")
         try:
             spark = self._connect() if self._is_connect else self._drive(Path(package.origin).parent)
             own = {key: value for key, value in self._options.items() if self._is_connect}

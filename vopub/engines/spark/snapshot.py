@@ -23,6 +23,7 @@ from vopub.engines.spark import warehouse
 from vopub.engines.spark.execution import COLLECTED_ROWS, SparkExecution
 from vopub.engines.spark.sessions import Session, Sessions
 from vopub.engines.spark.versions import Version
+from vopub.errors import QueryError
 
 _BROADCAST_BYTES = 64_000_000
 
@@ -45,10 +46,11 @@ class SparkSnapshot:
         self._frames: dict[tuple[str, ...], Callable[[Any], Any]] = {}
         for version in versions:
             for number, table in enumerate(version.manifest.schema.tables):
-                starts = version.partitions.get(table.name)
+                layout = version.layouts[table.name]
+                starts = layout["partitions"]
                 partitions = None if starts is None else Partitions("part", SKY_ORDER, tuple(starts))
                 stored = replace(_named(table, f"t_{version.id}_{number}"), partitions=partitions)
-                self._add(stored, partial(_in_files, stored, f"{version.uri}/{table.name}"))
+                self._add(stored, partial(_in_files, stored, f"{version.uri}/{table.name}", layout["files"]))
 
     def _add(self, stored: StoredTable, frame: Callable[[Any], Any]) -> None:
         self.tables.append(stored)
@@ -118,17 +120,22 @@ def _names(stored: StoredTable) -> list[str]:
     return [*stored.columns, *filter(None, [stored.cell]), "record"]
 
 
-def _in_files(stored: StoredTable, uri: str, spark: Any) -> Any:
+def _in_files(stored: StoredTable, uri: str, files: int, spark: Any) -> Any:
     fields = [
         *warehouse.stored_fields(stored.table),
         *([Field(warehouse.PART, "int")] if stored.partitions else []),
     ]
     schema = warehouse.spark_schema(fields)
-    frame = (
-        spark.read.schema(schema).parquet(warehouse.as_pattern(uri))
-        if stored.table.rows
-        else spark.createDataFrame([], schema)
-    )
+    if not stored.table.rows:
+        frame = spark.createDataFrame([], schema)
+    else:
+        frame = spark.read.schema(schema).parquet(warehouse.as_pattern(uri))
+        # Spark would take whatever files it finds for the table.
+        if (found := len(frame.inputFiles())) != files:
+            message = (
+                f"The warehouse has {found:,} files of {stored.table.qualified_name}, not its {files:,}."
+            )
+            raise QueryError(message, remedy="The publisher must restore them, or import it with --force.")
     return frame.toDF(*_names(stored), *(["part"] if stored.partitions else []))
 
 

@@ -3,12 +3,19 @@
 import json
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Self
+from typing import Self, TypedDict
 
 from vopub.engines.manifest import Manifest
 from vopub.errors import SiteError
 
 SUFFIX = ".spark"
+
+
+class Layout(TypedDict):
+    """A table's number of files, and with a position the first cell of each of its partitions."""
+
+    files: int
+    partitions: list[int] | None
 
 
 @dataclass(frozen=True)
@@ -18,12 +25,12 @@ class Version:
     id: str
     uri: str
     earlier: str | None
-    partitions: dict[str, list[int]]
+    layouts: dict[str, Layout]
     manifest: Manifest
 
     def to_text(self) -> str:
         """The manifest is the first line, so its store format covers the second."""
-        place = {"id": self.id, "uri": self.uri, "earlier": self.earlier, "partitions": self.partitions}
+        place = {"id": self.id, "uri": self.uri, "earlier": self.earlier, "layouts": self.layouts}
         return f"{self.manifest.to_json()}\n{json.dumps(place)}\n"
 
     @classmethod

@@ -86,7 +86,7 @@ def write_file(
 def write_partitions(
     uri: str, schema: pa.Schema, footer: Mapping[str, str], batches: Iterator[pa.RecordBatch]
 ) -> Iterator[pa.RecordBatch]:
-    """The batches are sorted by PART, which is their last column. Yields the number of rows."""
+    """The batches are sorted by PART, which is their last column. Yields the numbers of rows and files."""
 
     def pieces() -> Iterator[tuple[int, pa.RecordBatch]]:
         for batch in batches:
@@ -96,9 +96,11 @@ def write_partitions(
                 yield part, batch[start:stop].drop_columns(PART)
 
     sizes: list[int] = []
+    files = 0
     for part, own in groupby(pieces(), lambda piece: piece[0]):
         write_file(f"{uri}/{PART}={part}/rows.parquet", schema, (batch for _, batch in own), footer)
-    yield pa.record_batch({"written": pa.array([sum(sizes)], pa.int64())})
+        files += 1
+    yield pa.record_batch({"rows": pa.array([sum(sizes)], pa.int64()), "files": pa.array([files])})
 
 
 def delete_folder(uri: str) -> None:

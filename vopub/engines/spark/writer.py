@@ -18,6 +18,7 @@ from vopub.engines.interface import PART_BITS, Rows
 from vopub.engines.manifest import Manifest
 from vopub.engines.spark import warehouse
 from vopub.engines.spark.sessions import Session
+from vopub.engines.spark.versions import Layout
 from vopub.engines.spark.warehouse import CELL, NO_POSITION, PART, RECORD
 from vopub.errors import SiteError
 from vopub.sky.healpix import INDEX_ORDER
@@ -87,16 +88,16 @@ class _Cluster:
 
 
 class SparkWriter:
-    """Writes under `uri`, which is new. `switch` makes that the resource's version, given its partitions."""
+    """Writes under `uri`, which is new. `switch` makes that the resource's version, given its layouts."""
 
     def __init__(
         self,
         session: Session,
         uri: Callable[[str], str],
-        switch: Callable[[Manifest, dict[str, list[int]]], None],
+        switch: Callable[[Manifest, dict[str, Layout]], None],
     ) -> None:
         self._session, self._uri, self._switch = session, uri, switch
-        self._partitions: dict[str, list[int]] = {}
+        self._layouts: dict[str, Layout] = {}
 
     def write_table(self, table: PublishedTable, rows: Rows) -> None:
         folder, fields = f"{self._uri(table.schema)}/{table.name}", warehouse.stored_fields(table)
@@ -105,15 +106,18 @@ class SparkWriter:
         cluster = _Cluster(self._session, stage)
         statistics = rows.distribute(cluster)
         if table.position:
-            starts = self._partitions[table.name] = warehouse.partition_starts(
-                statistics.sky(), warehouse.FILE_ROWS
-            )
+            starts = warehouse.partition_starts(statistics.sky(), warehouse.FILE_ROWS)
             write = partial(warehouse.write_partitions, folder, arrow_schema(fields), rows.footer(fields))
-            counts = self._sorted(cluster.staged(), starts).mapInArrow(write, "written LONG").collect()
+            counts = (
+                self._sorted(cluster.staged(), starts).mapInArrow(write, "rows LONG, files LONG").collect()
+            )
             cluster.map(warehouse.delete_folder, [stage.uri])
-            written = sum(count for (count,) in counts)
+            written, files = sum(count.rows for count in counts), sum(count.files for count in counts)
+            self._layouts[table.name] = Layout(files=files, partitions=starts)
         else:
-            written = cluster.staged().count()
+            staged = cluster.staged()
+            written = staged.count()
+            self._layouts[table.name] = Layout(files=len(staged.inputFiles()), partitions=None)
         if written != statistics.rows:
             message = f"{statistics.rows:,} rows were read, but {written:,} reached the warehouse."
             raise SiteError(message, place=folder, remedy="Check that all executors share it.")
@@ -133,4 +137,4 @@ class SparkWriter:
         return placed.repartition(len(starts) + 1, order[0]).sortWithinPartitions(*order)
 
     def publish(self, manifest: Manifest) -> None:
-        self._switch(manifest, self._partitions)
+        self._switch(manifest, self._layouts)
