@@ -73,6 +73,8 @@ def postgres(program):
 @pytest.fixture(scope="session")
 def spark_master(program):
     program("java")
+    # Short runs do not repay Java's second compiler.
+    os.environ["SPARK_SUBMIT_OPTS"] = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
     return "local[2]"
 
 

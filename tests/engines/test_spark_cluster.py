@@ -45,7 +45,8 @@ def test_two_executors_import_and_match_and_one_may_be_killed(spark_master, tmp_
     vopub.Site(tmp_path / "plain").import_(tmp_path / "t.fits")
     expected = ",".join(map(str, vopub.Site(tmp_path / "plain").query(MATCH)[0]))
     (tmp_path / "vopub.yaml").write_text(
-        'engine: {kind: spark, url: "local-cluster[2,1,1024]", warehouse: w}'
+        'engine: {kind: spark, url: "local-cluster[2,1,1024]", warehouse: w,'
+        ' options: {spark.executor.extraJavaOptions: "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"}}'
     )
     vopub_command = sys.executable, "-m", "vopub"
     # A local cluster keeps its executors' files under SPARK_HOME.

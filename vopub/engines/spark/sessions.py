@@ -43,6 +43,8 @@ _OWN_DRIVER = {
     "spark.task.reaper.pollingInterval": "1s",
     "spark.driver.extraJavaOptions": f"-Dlog4j2.configurationFile={_LOGGING}",
 }
+# Rows never pass through pandas, that setting only gets its default, and a lost server raises an error too.
+_NO_NEWS = ("PySpark does not yet fully support pandas", ".*escapedStringLiterals", r"\[RETRIES_EXCEEDED")
 _PORTS = {"sc": 15002, "spark": 7077}
 _KNOCK_SECONDS = 3
 # A process has one driver at most, whatever the number of its sites.
@@ -175,8 +177,7 @@ class Sessions:
                 "this site runs on Spark, but pyspark is not installed.",
                 remedy="Install vopub's extra: spark.",
             )
-        # Rows travel as Arrow, never through pandas.
-        warnings.filterwarnings("ignore", "PySpark does not yet fully support pandas")
+        warnings.filterwarnings("ignore", "|".join(_NO_NEWS))
         try:
             spark = self._connect() if self._is_connect else self._drive(Path(package.origin).parent)
             own = {key: value for key, value in self._options.items() if self._is_connect}

@@ -123,16 +123,13 @@ class SparkWriter:
             raise SiteError(message, place=folder, remedy="Check that all executors share it.")
 
     def _sorted(self, staged: Any, starts: list[int]) -> Any:
-        from pyspark.sql import functions
-
         cells = np.arange(12 << 2 * SKY_ORDER)
         owners = np.array([NO_POSITION, *starts])[np.searchsorted(starts, cells, "right")]
-        lookup = self._session.spark.createDataFrame(pa.table({"coarse-cell": cells, PART: owners}))
-        coarse = staged.withColumn(
-            "coarse-cell", functions.shiftright(f"`{CELL.name}`", 2 * (INDEX_ORDER - SKY_ORDER))
-        )
-        placed = coarse.join(lookup.hint("broadcast"), "coarse-cell", "left").drop("coarse-cell")
-        placed = placed.withColumn(PART, functions.coalesce(f"`{PART}`", functions.lit(NO_POSITION)))
+        lookup = self._session.spark.createDataFrame(pa.table({"coarse-cell": cells, "cell-owner": owners}))
+        coarse = f"shiftright(`{CELL.name}`, {2 * (INDEX_ORDER - SKY_ORDER)}) AS `coarse-cell`"
+        joined = staged.selectExpr("*", coarse).join(lookup.hint("broadcast"), "coarse-cell", "left")
+        placed = joined.selectExpr("*", f"coalesce(`cell-owner`, {NO_POSITION}) AS `{PART}`")
+        placed = placed.drop("coarse-cell", "cell-owner")
         order = [f"`{name}`" for name in (PART, CELL.name, RECORD.name)]
         return placed.repartition(len(starts) + 1, order[0]).sortWithinPartitions(*order)
 
