@@ -7,13 +7,11 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-import requests
+from answers import columns_of, require_same
 from client import Client, median_seconds, medians
 from report import beside, duration, heading, row
 from server import running_server, vopub
 from stars import first_stars, write_stars
-
-from vopub.ingest.votable import read_votable
 
 ROWS = 1_000_000
 # Each question, with how often it is timed.
@@ -33,7 +31,7 @@ LOAD_SECONDS = 15
 def compare(scratch: Path, peer: str | None, peer_import_seconds: float | None) -> None:
     data, site = scratch / "data", scratch / "site"
     # Both servers must hold the same stars, so vopub imports the peer's table if there is one.
-    columns = _columns(Client(peer, np.zeros((1, 3)), 10 * ROWS).everything(0)) if peer else None
+    columns = columns_of(Client(peer, np.zeros((1, 3)), 10 * ROWS).everything(0)) if peer else None
     rows = len(columns[0]) if columns else ROWS
     write_stars(data, rows, columns and [columns])
     heading(f"{rows:,} rows", "vopub", "Peer", "Ratio")
@@ -43,7 +41,7 @@ def compare(scratch: Path, peer: str | None, peer_import_seconds: float | None) 
     with running_server(site) as (url, _):
         clients = [Client(address, stars, rows) for address in (f"{url}/tap", peer) if address]
         for name, (ask, _) in CASES.items() if peer else ():
-            _require_same(name, *(ask(client, 500) for client in clients))
+            require_same(name, *(ask(client, 500) for client in clients))
         for name, (ask, runs) in CASES.items():
             beside(name, *medians([partial(ask, client) for client in clients], runs))
         first = [statistics.median(client.first_bytes_seconds) for client in clients]
@@ -54,32 +52,6 @@ def compare(scratch: Path, peer: str | None, peer_import_seconds: float | None) 
         )
         for count in (1, 8, 32):
             row(count, *[*(cell for client in clients for cell in _load(client, count)), "", ""][:4])
-
-
-def _columns(answer: bytes | str) -> list[np.ndarray]:
-    """In an order that does not depend on the server. A null is NaN or an empty text."""
-    content = requests.get(answer, timeout=60).content if isinstance(answer, str) else answer
-    if b'value="ERROR"' in content[-2000:]:
-        raise SystemExit(content[-2000:].decode(errors="replace"))
-    fields, table = read_votable(content, "An answer")
-    table = table.sort_by([(name, "ascending") for name in table.column_names[:2]])
-    return [
-        np.array(cells.fill_null("").to_pylist(), str) if field.is_text else cells.cast("float64").to_numpy()
-        for field, cells in zip(fields, table.columns, strict=True)
-    ]
-
-
-def _require_same(name: str, *answers: bytes | str) -> None:
-    """The peer may keep magnitudes in 32 bits."""
-    ours, theirs = map(_columns, answers)
-    if len(ours) != len(theirs) or not len(ours[0]) or not all(map(_agree, ours, theirs)):
-        raise SystemExit(f"{name}: the two servers give different answers.")
-
-
-def _agree(ours: np.ndarray, theirs: np.ndarray) -> bool:
-    if ours.shape != theirs.shape or ours.dtype.kind == "U":
-        return np.array_equal(ours, theirs)
-    return np.allclose(ours, theirs, rtol=1e-7, atol=1e-9, equal_nan=True)
 
 
 def _load(client: Client, count: int) -> tuple[str, str]:

@@ -80,6 +80,12 @@ class Client:
             "/sync", {"mine": self._upload.getvalue()}, QUERY=query, UPLOAD="mine,param:mine"
         ).content
 
+    def large_match(self, run: int) -> bytes:
+        """The service must have small.stars too."""
+        near = "DISTANCE(a.ra, a.dec, b.ra, b.dec) < 1.0 / 3600"
+        query = f"SELECT COUNT(*) AS n FROM small.stars AS a JOIN bench.stars AS b ON {near}"
+        return self.post("/sync", QUERY=query).content
+
     def job(self, run: int) -> str:
         """From its creation until a poll, every 20 ms, finds it completed. Returns its result's URL."""
         job = self.post("/async", QUERY=f"SELECT id FROM bench.stars WHERE id = {run + 1}").headers[

@@ -7,14 +7,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import psutil
+from answers import columns_of
 from client import Client, median_seconds
 from report import duration, heading, row
 from server import peak_memory, running_server, vopub
 from stars import first_stars, write_stars
 
 STREAMED_ROWS = 10_000_000
-MATCH = """SELECT COUNT(*) FROM small.stars AS a JOIN bench.stars AS b
-ON DISTANCE(a.ra, a.dec, b.ra, b.dec) < 1.0 / 3600"""
 
 
 def grow(scratch: Path, sizes: Sequence[int]) -> None:
@@ -56,8 +55,8 @@ def _at_ten_million(client: Client, server: psutil.Process) -> list[tuple[str, s
     done.set()
     if b"</VOTABLE>" not in ending or b"QUERY_STATUS" in ending[-2000:]:
         raise SystemExit("The streamed result is not whole.")
-    pairs = int(client.post("/sync", QUERY=MATCH, FORMAT="csv").text.split()[-1])
-    matching = median_seconds(lambda run: client.post("/sync", QUERY=MATCH), 3)
+    pairs = int(columns_of(client.large_match(0))[0][0])
+    matching = median_seconds(client.large_match, 3)
     return [
         (
             "All rows as VOTable",

@@ -7,6 +7,7 @@ from pathlib import Path
 import psutil
 from beside_peer import compare
 from commands import time_commands
+from engines import compare_engines
 from growth import grow
 
 
@@ -22,8 +23,11 @@ def main() -> None:
         "tap": lambda scratch: compare(scratch, given.peer, given.peer_import),
         "commands": time_commands,
         "growth": lambda scratch: grow(scratch, [round(size * 1e6) for size in given.millions]),
+        "spark": compare_engines,
     }
-    parser.add_argument("--only", nargs="+", choices=parts, default=list(parts)[:3])
+    parser.add_argument(
+        "--only", nargs="+", choices=parts, default=list(parts)[:3], help="default: all but spark"
+    )
     given = parser.parse_args()
     for name in given.only:
         before = psutil.cpu_times()

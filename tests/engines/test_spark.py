@@ -191,8 +191,13 @@ def test_a_long_result_streams_in_order_and_is_cut_at_its_limit(site, monkeypatc
 
 
 def test_an_upload_is_broadcast_to_a_join_on_cells(site):
+    from pyspark.sql import SparkSession
+
     adql = "SELECT t.id FROM TAP_UPLOAD.u JOIN s.t ON DISTANCE(u.ra, u.dec, t.ra, t.dec) < 0.001"
     assert site.query(adql, uploads={"u": Table({"ra": [270.5], "dec": [1.0]})})["id"].tolist() == [90]
+    history = SparkSession.builder.getOrCreate()._jsparkSession.sharedState().statusStore()
+    eventually(lambda: "BroadcastHashJoin" in history.executionsList().last().physicalPlanDescription())
+    assert "NestedLoop" not in history.executionsList().last().physicalPlanDescription()
 
 
 @pytest.mark.parametrize(

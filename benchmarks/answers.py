@@ -1,0 +1,32 @@
+"""Compare the answers of two servers, before either is timed."""
+
+import numpy as np
+import requests
+
+from vopub.ingest.votable import read_votable
+
+
+def columns_of(answer: bytes | str) -> list[np.ndarray]:
+    """In an order that does not depend on the server. A null is NaN or an empty text."""
+    content = requests.get(answer, timeout=60).content if isinstance(answer, str) else answer
+    if b'value="ERROR"' in content[-2000:]:
+        raise SystemExit(content[-2000:].decode(errors="replace"))
+    fields, table = read_votable(content, "An answer")
+    table = table.sort_by([(name, "ascending") for name in table.column_names[:2]])
+    return [
+        np.array(cells.fill_null("").to_pylist(), str) if field.is_text else cells.cast("float64").to_numpy()
+        for field, cells in zip(fields, table.columns, strict=True)
+    ]
+
+
+def require_same(name: str, *answers: bytes | str) -> None:
+    """The peer may keep magnitudes in 32 bits."""
+    ours, theirs = map(columns_of, answers)
+    if len(ours) != len(theirs) or not len(ours[0]) or not all(map(_agree, ours, theirs)):
+        raise SystemExit(f"{name}: the two servers give different answers.")
+
+
+def _agree(ours: np.ndarray, theirs: np.ndarray) -> bool:
+    if ours.shape != theirs.shape or ours.dtype.kind == "U":
+        return np.array_equal(ours, theirs)
+    return np.allclose(ours, theirs, rtol=1e-7, atol=1e-9, equal_nan=True)
