@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import signal
 from pathlib import Path
 
 import pytest
@@ -11,6 +12,9 @@ SHARED = Path(os.environ.get("VOPUB_SHARED") or Path(__file__).resolve().parents
 
 # libxml2 reads this once, when lxml first loads.
 os.environ["XML_CATALOG_FILES"] = str(SHARED / "standards/xsd/catalog.xml")
+
+# A shell starts background jobs with Ctrl-C ignored, and some tests press it.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)

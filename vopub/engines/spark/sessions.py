@@ -2,6 +2,7 @@
 
 import logging
 import os
+import signal
 import socket
 import sys
 import threading
@@ -223,9 +224,13 @@ class Sessions:
             SparkContext._gateway = SparkContext._jvm = SparkContext._active_spark_context = None
         if (context := SparkContext._active_spark_context) and context._jsc.sc().isStopped():
             context.stop()
+        on_ctrl_c = signal.getsignal(signal.SIGINT)
         context = SparkContext.getOrCreate(
             SparkConf().setMaster(self._url).setAll((settings | dict(self._options)).items())
         )
+        if signal.getsignal(signal.SIGINT) is not on_ctrl_c:
+            # pyspark's handler would stay for good, and fail once its Spark is gone.
+            signal.signal(signal.SIGINT, on_ctrl_c)
         if context.master != self._url:
             remedy = "Use one master in each process, or Spark Connect."
             raise SiteError(
