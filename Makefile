@@ -11,7 +11,7 @@ demo: .venv-demo/installed
 	.venv-demo/bin/vopub demo --port $(PORT) $(DEMO_ARGS)
 
 test: .venv-test/installed
-	.venv-test/bin/pytest -n auto --maxprocesses 4 --dist loadfile $(PYTEST_ARGS)
+	.venv-test/bin/pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder $(PYTEST_ARGS)
 
 lint: .venv-lint/installed
 	.venv-lint/bin/ruff check .
