@@ -259,7 +259,7 @@ def test(
 @app.command()
 def serve(
     sources: Annotated[
-        list[str] | None, Argument(metavar="[SOURCE]...", help=f"What to import first. {_SOURCE_HELP}")
+        list[str] | None, Argument(metavar="SOURCE", help=f"What to import first. {_SOURCE_HELP}")
     ] = None,
     data: DataOption = None,
     name: NameOption = None,
@@ -269,7 +269,7 @@ def serve(
     workers: Annotated[int, Option("--workers", metavar="N", min=1, help="The number of processes.")] = 1,
     site: SiteOption = DEFAULT_SITE,
 ) -> None:
-    """Serve TAP, cone search, the registry and the pages until interrupted."""
+    """Serve TAP, cone search, the registry and the pages."""
     if data and not sources:
         raise typer.BadParameter("--data needs a SOURCE to import.")
     if name is not None and len(sources or ()) != 1:

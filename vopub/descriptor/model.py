@@ -4,9 +4,18 @@ Every scalar arrives from YAML as text and is converted here, so flags such as `
 The attribute docstrings are the descriptor's reference documentation.
 """
 
+import re
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, PlainValidator, WithJsonSchema
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    WithJsonSchema,
+    field_validator,
+)
 
 from vopub.descriptor.layout import ByteRange, FieldFormat
 
@@ -408,6 +417,11 @@ class Descriptor(Part):
     """The tables."""
     examples: tuple[Example, ...] = ()
     """Example queries."""
+
+    @field_validator("doi")
+    @classmethod
+    def _bare_doi(cls, doi: str | None) -> str | None:
+        return doi and re.sub(r"(?i)^(doi:|https?://(dx\.)?doi\.org/)", "", doi)
 
     def table(self, name: str) -> Table:
         return next(table for table in self.tables if table.name == name)

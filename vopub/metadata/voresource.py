@@ -4,7 +4,6 @@ A record comes without dates, so that two can be compared. `stamped` adds them.
 """
 
 import copy
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -41,7 +40,7 @@ WAVEBANDS = (
     "Gamma-ray",
     "Neutrino",
 )
-_DOI_PREFIX = re.compile(r"^(doi:|https?://(dx\.)?doi\.org/)", re.IGNORECASE)
+
 _TEST_RADIUS_DEG = 0.01
 
 
@@ -93,7 +92,7 @@ def catalogue_record(
     if descriptor.bibcode:
         content.append(element("source", descriptor.bibcode, format="bibcode"))
     elif descriptor.doi:
-        content.append(element("source", _DOI_PREFIX.sub("", descriptor.doi), format="doi"))
+        content.append(element("source", descriptor.doi, format="doi"))
     add_texts(content, referenceURL=page, type="Catalog", contentLevel="Research")
     _relate(content, "IsServedBy", {site.tap_identifier: site.tap_title})
     if licence := descriptor.licence:
