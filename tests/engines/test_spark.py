@@ -2,6 +2,7 @@
 
 import csv
 import io
+import shutil
 import subprocess
 import time
 
@@ -46,9 +47,9 @@ def small_parts(monkeypatch):
     monkeypatch.setattr(warehouse, "FILE_ROWS", 45)
 
 
-def spark_site(folder):
+def spark_site(folder, settings=SETTINGS):
     folder.mkdir()
-    (folder / "vopub.yaml").write_text(SETTINGS)
+    (folder / "vopub.yaml").write_text(settings)
     return vopub.Site(folder)
 
 
@@ -141,6 +142,36 @@ def test_a_query_outlives_an_import_and_a_removal_frees_the_warehouse(sites, tmp
     assert len(site.query("SELECT * FROM s.t WHERE DISTANCE(ra, dec, 0, 0) < 1")) == 0
     site.remove("s")
     assert not site.list() and not list(site.path.rglob("*.parquet"))
+
+
+@pytest.mark.parametrize("place", ["w", "../w"])
+def test_a_site_can_be_moved_and_its_copy_deletes_none_of_its_files(spark_master, tmp_path, place):
+    first = spark_site(tmp_path / "first", SETTINGS.replace("ware house[1]", place))
+    (tmp_path / "t.csv").write_text("n\n1\n2\n")
+    first.import_(tmp_path / "t.csv")
+    copy = shutil.copytree(first.path, tmp_path / "copy")
+    vopub.Site(copy).remove("t")
+    assert not list(copy.rglob("*.parquet"))
+    moved = vopub.Site(first.path.rename(tmp_path / "moved"))
+    assert len(moved.query("SELECT * FROM t.t")) == 2
+    moved.remove("t")
+    assert not list(tmp_path.rglob("*.parquet"))
+
+
+def test_a_change_of_engine_is_named(tmp_path):
+    vopub.Site(tmp_path).import_(written(tmp_path))
+    (tmp_path / "vopub.yaml").write_text(SETTINGS)
+    site = vopub.Site(tmp_path)
+    for action in (site.list, lambda: site.query("SELECT * FROM s.t"), lambda: site.remove("s")):
+        with pytest.raises(vopub.SiteError, match="the engine is spark, but duckdb was used to import s"):
+            action()
+
+
+def test_a_missing_java_is_named(tmp_path, monkeypatch):
+    monkeypatch.setenv("JAVA_HOME", str(tmp_path))
+    monkeypatch.delenv("SPARK_HOME", raising=False)
+    with pytest.raises(vopub.SiteError, match="Spark needs Java"):
+        spark_site(tmp_path / "site").import_(written(tmp_path))
 
 
 def test_the_files_are_sorted_voparquet_and_a_cone_reads_few(site, assert_valid_xml, tmp_path):

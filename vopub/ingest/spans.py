@@ -1,9 +1,12 @@
 """Cut a large file into spans that can be read apart, with the same result and the same line numbers."""
 
+import codecs
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+
+import numpy as np
 
 from vopub.descriptor.model import Source
 from vopub.ingest.encodings import evident_encoding
@@ -18,11 +21,13 @@ _END_OF_TEXT_LINE = re.compile(rb"[^\s\x1a][ \t\r]*\n")
 @dataclass(frozen=True)
 class Stretch:
     """The line ends and quotes in some bytes. `cuts` has, for an even and for an odd number of quotes before
-    them, the first place where a record could start: its offset, and the line ends before it."""
+    them, the first place where a record could start: its offset, and the line ends before it. `strays`
+    tells for both whether a quote is mere text, as in 5", after which the count proves nothing."""
 
     lines: int
     quotes: int
     cuts: tuple[tuple[int, int] | None, ...]
+    strays: frozenset[int]
 
 
 def is_cut_by_lines(source: Source, path: Path) -> bool:
@@ -44,19 +49,40 @@ def stretch(source: Source, place: tuple[Path, Span]) -> Stretch:
     lines = quotes = 0
     cuts: dict[int, tuple[int, int]] = {}
     has_quotes = source.is_delimited and source.quotes
+    strays: set[int] = set()
+    before = b"".join(read_blocks(path, 1, span=Span(span.start - 1, span.start))) if span.start else b""
     for number, block in enumerate(read_blocks(path, _BLOCK_BYTES, span=span)):
+        if has_quotes:
+            text = before + block if before else b"\n" + block.removeprefix(codecs.BOM_UTF8)
+            strays |= {(quotes + parity) % 2 for parity in _stray_parities(text, source.separator)}
+            before = block[-1:]
         for _, found in zip(range(0 if number else 1000), _END_OF_TEXT_LINE.finditer(block), strict=False):
             end = found.end()
             parity = block.count(b'"', 0, end) % 2 if has_quotes else 0
             cuts.setdefault(parity, (span.start + end, block.count(b"\n", 0, end)))
         lines, quotes = lines + block.count(b"\n"), quotes + (block.count(b'"') if has_quotes else 0)
-    return Stretch(lines, quotes, (cuts.get(0), cuts.get(1)))
+    return Stretch(lines, quotes, (cuts.get(0), cuts.get(1)), frozenset(strays))
+
+
+def _stray_parities(text: bytes, separator: str) -> Iterator[int]:
+    """The numbers of quotes, up to and with the first byte, under which some quote borders no field."""
+    data = np.frombuffer(text, np.uint8)
+    borders = list(f'{separator}\r\n"'.encode())
+    quotes = np.flatnonzero(data[1:] == ord('"')) + 1
+    opens = np.isin(data[quotes - 1], borders)
+    closes = np.isin(data[np.minimum(quotes + 1, len(data) - 1)], borders)
+    for parity in (0, 1):
+        closed = parity or data[0] != ord('"') or data[1] in borders
+        if not (closed and opens[parity::2].all() and closes[1 - parity :: 2].all()):
+            yield parity
 
 
 def line_spans(stretches: Sequence[Stretch], size: int) -> Iterator[Span]:
-    """A span from each stretch on that has a place for a cut."""
+    """A span from each stretch on that has a place for a cut, up to the first stray quote."""
     start, line, lines, quotes = 0, 1, 0, 0
     for number, found in enumerate(stretches):
+        if quotes % 2 in found.strays:
+            break
         if number and (cut := found.cuts[quotes % 2]):
             yield Span(start, cut[0], line)
             start, line = cut[0], lines + cut[1] + 1

@@ -1,19 +1,19 @@
 """A site's stored resources, and the latest view of them."""
 
 import os
-import re
 import threading
 from collections.abc import Hashable, Sequence
 from functools import cached_property
 from pathlib import Path
 
+from vopub.engines.folder import ResourceFolder
 from vopub.engines.interface import Budget, Engine
 from vopub.errors import SiteError
 from vopub.names import nearest
 from vopub.site.datestamps import changing_stamps, restamped
 from vopub.site.publication import GuestTable, Publication
 from vopub.site.reports import Resource
-from vopub.site.settings import Settings, load_settings
+from vopub.site.settings import SETTINGS_FILE, Settings, load_settings
 
 
 class Store:
@@ -48,9 +48,7 @@ class Store:
             return DuckDBEngine(folder)
         from vopub.engines.spark.engine import SparkEngine
 
-        place = str(choice.warehouse)
-        place = place if re.match(r"\w[\w+.-]+:/", place) else str((self.path / place).resolve())
-        return SparkEngine(folder, str(choice.url), place, choice.options)
+        return SparkEngine(folder, str(choice.url), str(choice.warehouse), choice.options)
 
     def current(self) -> Publication:
         """What is published now. Whoever holds an earlier publication can go on using it."""
@@ -64,10 +62,14 @@ class Store:
                         place=str(self.path),
                         remedy="Make one with vopub import or vopub demo, or name another with --site.",
                     )
+                if self._latest is None and not self.engine.names():
+                    self._refuse_other_engine()
                 self._latest = version, Publication(self.engine.snapshot(self._budget), self._guests)
             return self._latest[1]
 
     def resources(self) -> list[Resource]:
+        if not self.engine.names():
+            self._refuse_other_engine()
         return [
             Resource(
                 manifest.descriptor.name,
@@ -82,11 +84,24 @@ class Store:
         """Raises SiteError unless a resource of this name is stored, readable or not."""
         names = self.engine.names()
         if name.lower() not in names:
+            self._refuse_other_engine(name)
             close = nearest(name, names)
             raise SiteError(
                 f'there is no resource "{name}".',
                 place=str(self.path),
                 remedy=f"Did you mean {close}?" if close else "vopub list shows what is imported.",
+            )
+
+    def _refuse_other_engine(self, name: str | None = None) -> None:
+        """After a change of engine, a resource would seem to have vanished. Each kind is a file's suffix."""
+        kind = self.settings.engine.kind
+        other = "spark" if kind == "duckdb" else "duckdb"
+        stored = ResourceFolder(self.path / "store", f".{other}").names()
+        if names := [found for found in stored if name is None or found == name.lower()]:
+            raise SiteError(
+                f"the engine is {kind}, but {other} was used to import {', '.join(names)}.",
+                place=str(self.path),
+                remedy=f'Import again, or change "engine" in {SETTINGS_FILE} back to query or remove that.',
             )
 
     def remove(self, name: str) -> None:

@@ -1,9 +1,11 @@
 """A site on Spark. Its folder points to versions in the warehouse, and only the cluster touches those."""
 
+import re
 import threading
 import uuid
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 
 from vopub.engines.folder import ResourceFolder
@@ -18,7 +20,10 @@ from vopub.errors import SiteError, VopubError
 
 
 class SparkEngine(ResourceFolder):
-    """Nothing but an import, a removal or a query starts Spark."""
+    """Nothing but an import, a removal or a query starts Spark.
+
+    A relative `warehouse` starts in the folder's parent. It is stored so, and the site can be moved.
+    """
 
     def __init__(self, folder: Path, url: str, warehouse: str, options: Mapping[str, str]) -> None:
         super().__init__(folder, SUFFIX)
@@ -31,7 +36,11 @@ class SparkEngine(ResourceFolder):
         if budget:
             threading.Thread(target=self._warm_up, name="spark-start", daemon=True).start()
         versions = self._consistently(lambda files: list(map(Version.read, files)))
+        versions = [replace(version, uri=self._absolute(version.uri)) for version in versions]
         return SparkSnapshot(self._sessions, versions, self._modified(), budget)
+
+    def _absolute(self, place: str) -> str:
+        return place if re.match(r"\w[\w+.-]+:/", place) else str((self._folder.parent / place).resolve())
 
     def _warm_up(self) -> None:
         with suppress(VopubError):
@@ -44,11 +53,13 @@ class SparkEngine(ResourceFolder):
     def writer(self, on_wait: Callable[[], None]) -> Iterator[SparkWriter]:
         version = uuid.uuid4().hex
 
+        def place(resource: str) -> str:
+            return f"{self._warehouse}/{resource.lower()}/{version}"
+
         def uri(resource: str) -> str:
-            found = f"{self._warehouse}/{resource.lower()}/{version}"
             self._made.mkdir(exist_ok=True)
-            (self._made / version).write_text(found, encoding="utf-8")
-            return found
+            (self._made / version).write_text(f"{self._identity()} {place(resource)}", encoding="utf-8")
+            return self._absolute(place(resource))
 
         def switch(manifest: Manifest, layouts: dict[str, Layout]) -> None:
             name, earlier = manifest.descriptor.name, None
@@ -56,7 +67,7 @@ class SparkEngine(ResourceFolder):
                 earlier = Version.read(self._path(name)).id
             staged = self._staging / "new"
             staged.write_text(
-                Version(version, uri(name), earlier, layouts, manifest).to_text(), encoding="utf-8"
+                Version(version, place(name), earlier, layouts, manifest).to_text(), encoding="utf-8"
             )
             self._switch(staged, name)
 
@@ -82,8 +93,8 @@ class SparkEngine(ResourceFolder):
                 raise self._sessions.down("it went away during the import") from error
             raise SiteError(
                 f"Spark could not do the import: {_reason(error)}.",
-                place=self._warehouse,
-                remedy="Check that each executor has this vopub, and reaches the data and the warehouse.",
+                place=self._absolute(self._warehouse),
+                remedy="Check that each executor has this vopub, reads the data and may write the warehouse.",
             ) from error
         finally:
             session.interrupt(tag)
@@ -94,12 +105,22 @@ class SparkEngine(ResourceFolder):
         versions = list(map(Version.read, self._files()))
         used = {version.id for version in versions} | {version.earlier for version in versions}
         unused = [note for note in self._made.iterdir() if note.name not in used]
-        uris = [note.read_text(encoding="utf-8") for note in unused]
-        on_executors(
-            session, delete_folder, [uri for uri, n in zip(uris, unused, strict=True) if uri.endswith(n.name)]
-        )
+        on_executors(session, delete_folder, [uri for note in unused if (uri := self._own_folder(note))])
         for note in unused:
             note.unlink()
+
+    def _own_folder(self, note: Path) -> str | None:
+        """A copy of a site has its notes too, but owns only the folders that were copied with it."""
+        maker, _, place = note.read_text(encoding="utf-8").partition(" ")
+        uri = self._absolute(place)
+        is_own = maker == self._identity() or (
+            not Path(place).is_absolute() and Path(uri).is_relative_to(self._folder.parent.resolve())
+        )
+        return uri if is_own and uri.endswith(f"/{note.name}") else None
+
+    def _identity(self) -> str:
+        """It stays when the site is renamed, and differs in a copy."""
+        return str(self._made.stat().st_ino)
 
 
 def _reason(error: Exception) -> str:

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import shutil
 import signal
 import socket
 import sys
@@ -204,6 +205,15 @@ class Sessions:
         from pyspark import SparkConf, SparkContext
         from pyspark.sql import SparkSession
 
+        home = os.environ.get("JAVA_HOME")
+        # Spark's own installation may name a Java in its spark-env.sh.
+        is_plain = os.environ.get("SPARK_HOME", str(package)) == str(package)
+        if is_plain and not shutil.which("java", path=f"{home}/bin" if home else None):
+            raise SiteError(
+                f"Spark needs Java, and there is none {'in JAVA_HOME' if home else 'on the PATH'}.",
+                place=self._url,
+                remedy="Install Java 17 or later, and set JAVA_HOME to its folder.",
+            )
         settings = dict(_OWN_DRIVER)
         hosts = {host for host, _ in self._addresses()}
         if self._url.startswith("local") or (hosts and hosts <= {"127.0.0.1", "localhost"}):

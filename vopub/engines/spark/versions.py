@@ -20,7 +20,10 @@ class Layout(TypedDict):
 
 @dataclass(frozen=True)
 class Version:
-    """`earlier` is the id of the version before. Its files stay, for queries that still read them."""
+    """`earlier` is the id of the version before. Its files stay, for queries that still read them.
+
+    In the file, `uri` may be relative to the site.
+    """
 
     id: str
     uri: str
