@@ -13,8 +13,10 @@ from hypothesis import strategies as st
 from synthetic import write_cases
 
 import vopub
+from vopub.descriptor.fields import CooSys
 from vopub.formats.catalog import FORMATS
 from vopub.ingest.fits_cards import read_header
+from vopub.site.store import Store
 
 
 def stars():
@@ -53,6 +55,37 @@ def test_what_astropy_writes_keeps_values_and_units(published, tmp_path, kind, p
 def test_a_header_is_read_as_astropy_reads_it(text, whole, real):
     text = fits.Header({"TEXT": f"<{text}>", "WHOLE": whole, "REAL": real, "TRUTH": False}).tostring()
     assert read_header(io.BytesIO(text.encode()))[0] == dict(fits.Header.fromstring(text))
+
+
+@pytest.mark.parametrize("keyword", ["TCOMM1", "HIERARCH description"])
+@pytest.mark.parametrize("mark", ["'", "''", "&", " "])
+def test_a_long_text_may_be_cut_anywhere(keyword, mark):
+    for text in ("x" * length + mark + "y" * 80 for length in range(40, 140)):
+        header = fits.Header({keyword: text}).tostring()
+        assert read_header(io.BytesIO(header.encode()))[0] == {keyword.split()[-1].upper(): text}
+
+
+@pytest.mark.parametrize(
+    ("cards", "values"),
+    [
+        (["TSCAL1= 0.5", "TZERO1  = - 1.5 D3"], {"TSCAL1": 0.5, "TZERO1": -1500}),
+        (["TCOMM1  = 'Barnard's star' / it's near"], {"TCOMM1": "Barnard's star"}),
+        (["A       = 'a &'", "CONTINUE  '' / remark"], {"A": "a"}),
+        (["A       = 'R&'", "HISTORY = 1", "CONTINUE  'x'", "        TSCAL1 = 2"], {"A": "R&"}),
+    ],
+)
+def test_loosely_written_cards_are_read(cards, values):
+    header = "".join(card.ljust(80) for card in [*cards, "END"]).ljust(2880)
+    assert read_header(io.BytesIO(header.encode())) == (values, [], {})
+
+
+def test_a_frame_and_epoch_are_read_from_unquoted_and_long_keywords(published, tmp_path):
+    meta = {"RADESYS": "FK5", "EQUINOX": 1975.0, "HIERARCH position_epoch": "J1991.25"}
+    Table({"ra": [1.5], "dec": [2.5]}, units=["deg", "deg"], meta=meta).write(tmp_path / "t.fits")
+    content = (tmp_path / "t.fits").read_bytes().replace(b"'FK5     '", b"FK5       ")
+    site = published({"t.fits": content}).site
+    with Store(site.path).current().prepare("SELECT ra_given, dec_given FROM t") as query:
+        assert query.run().fields[0].coosys == CooSys("FK5", "J1975", "J1991.25")
 
 
 def test_nan_in_fits_is_no_value(published, tmp_path):

@@ -36,7 +36,8 @@ _DTYPES = {
     "D": ">f8",
 }
 _DTYPES |= {"C": ">f4", "M": ">f8"}
-_COLUMN_KEYWORD = re.compile(r"T[A-Z]+[0-9]+|COMMENT|HISTORY|")
+_COLUMN_KEYWORD = re.compile(r"T[A-Z]+[0-9]+")
+_LAYOUT_KEYWORD = re.compile(rf"{_COLUMN_KEYWORD.pattern}|XTENSION|BITPIX|NAXIS[0-9]*|PCOUNT|TFIELDS|THEAP")
 _ASTROPY_HEADER = re.compile(r"(?s)--BEGIN-ASTROPY-SERIALIZED-COLUMNS--\n(.*)\n--END-ASTROPY-SERIALIZED")
 # What astropy puts for a masked unsigned integer: 999999, cut to the column's bits.
 _ASTROPY_NULLS = {("I", 2**15, 16959), ("J", 2**31, 999999), ("K", 2**63, 999999)}
@@ -102,8 +103,10 @@ def _parts(file: IO[bytes]) -> list[_Part]:
     while file.read(8) == (b"XTENSION" if parts else b"SIMPLE  "):
         file.seek(-8, 1)
         header, comments, damaged = read_header(file)
-        if keyword := next(filter(_COLUMN_KEYWORD.fullmatch, damaged), None):
+        if keyword := next(filter(_LAYOUT_KEYWORD.fullmatch, damaged), None):
             raise ValueError(f"its keyword {keyword} is damaged")
+        # Text without its quotes, as in RADESYS = FK4, still says what is meant.
+        header = damaged | header
         if max(header["NAXIS"], header.get("TFIELDS", 0)) > 999:
             raise ValueError("it claims more than the 999 columns or axes that FITS allows")
         axes = [header[f"NAXIS{axis}"] for axis in range(1, header["NAXIS"] + 1)]

@@ -1,46 +1,71 @@
-"""Read a FITS header (FITS 4.0 section 4). Importing astropy for it would take as long as a million rows."""
+"""Read a FITS header (FITS 4.0 section 4). Importing astropy for it would take as long as a million rows.
+
+Like astropy, it forgives a misplaced `=`, a quote that is not doubled, and blanks within a number.
+"""
 
 import re
+from collections.abc import Iterator, Sequence
 from typing import IO, Any
 
 BLOCK = 2880
 _CARD = 80
+_KEYWORD = re.compile(r"(?:HIERARCH +(?P<long>[^=]+)| ?(?P<short>[\w-]{1,8}) *)=", re.IGNORECASE)
 _VALUE = re.compile(
-    r" *(?:'(?P<text>(?:[^']|'')*)'|(?P<truth>[TF])|(?P<whole>[+-]?[0-9]+)"
-    r"|(?P<real>[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[EeDd][+-]?[0-9]+)?)|(?P<none>)) *(?:/.*)?",
+    r" *(?:'(?P<text>(?:[^']|'')*|.*?)'|(?P<truth>[TF])|(?P<whole>(?:[+-] *)?[0-9]+)"
+    r"|(?P<real>(?:[+-] *)?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?: *[EeDd] *(?:[+-] *)?[0-9]+)?)|(?P<none>))"
+    r" *(?:/.*)?",
     re.DOTALL,
 )
 
 
-def read_header(file: IO[bytes]) -> tuple[dict[str, Any], list[str], list[str]]:
-    """The values by keyword, the comments, and the keywords that cannot be read. Raises ValueError."""
+def read_header(file: IO[bytes]) -> tuple[dict[str, Any], list[str], dict[str, str]]:
+    """The values by keyword, the comments, and the text of values that cannot be read. Raises ValueError."""
     values: dict[str, Any] = {}
     comments: list[str] = []
-    damaged: list[str] = []
-    last = ""
+    damaged: dict[str, str] = {}
+    for card, *continued in _entries(file):
+        if card[:8].upper() == "COMMENT ":
+            comments.append(card[8:].rstrip())
+        elif card[:8].upper() != "HISTORY " and (start := _KEYWORD.match(card)):
+            keyword, rest = (start["long"] or start["short"]).strip().upper(), card[start.end() :].strip()
+            if not (found := _VALUE.fullmatch(rest)):
+                damaged[keyword] = rest.partition("/")[0].strip()
+            elif found["text"] is not None:
+                values[keyword] = _text(found["text"], continued)
+            elif found["real"]:
+                values[keyword] = float(found["real"].replace(" ", "").upper().replace("D", "E"))
+            elif found["whole"]:
+                values[keyword] = int(found["whole"].replace(" ", ""))
+            elif found["truth"]:
+                values[keyword] = found["truth"] == "T"
+    return values, comments, damaged
+
+
+def _entries(file: IO[bytes]) -> Iterator[list[str]]:
+    """Each card, with the CONTINUE cards that follow it."""
+    entry = [""]
     while len(block := file.read(BLOCK).decode("latin-1")) == BLOCK:
         for card in (block[start : start + _CARD] for start in range(0, BLOCK, _CARD)):
             keyword = card[:8].strip().upper()
-            found = _VALUE.fullmatch(card[9:])
+            if keyword != "CONTINUE":
+                yield entry
+                entry = []
             if keyword == "END":
-                return values, comments, damaged
-            if keyword == "COMMENT":
-                comments.append(card[8:].rstrip())
-            elif keyword == "CONTINUE":
-                if found and found["text"] is not None and str(values.get(last)).endswith("&"):
-                    values[last] = values[last][:-1] + _value(found)
-            elif card[8] == "=" and keyword not in ("", "HISTORY"):
-                last = keyword
-                if not found:
-                    damaged.append(keyword)
-                elif found["none"] is None:
-                    values[keyword] = _value(found)
+                return
+            entry.append(card)
     raise ValueError("a header has no end")
 
 
-def _value(found: re.Match[str]) -> Any:
-    if found["text"] is not None:
-        return found["text"].replace("''", "'").rstrip(" ")
-    if found["real"]:
-        return float(found["real"].upper().replace("D", "E"))
-    return found["truth"] == "T" if found["truth"] else int(found["whole"])
+def _text(first: str, continued: Sequence[str]) -> str:
+    """A long text (section 4.2.1.2). astropy may cut a doubled quote in two, so half of it is carried on."""
+    pieces = [first.rstrip(" ")]
+    for card in continued:
+        rest = card[8:].strip().removeprefix("=").lstrip()
+        if not (pieces[-1].endswith("&") and rest.startswith("'")):
+            break
+        before = pieces[-1][:-1]
+        half = (len(before) - len(before.rstrip("'"))) % 2
+        if not (found := _VALUE.fullmatch("'" * half + rest)):
+            break
+        pieces[-1:] = before[: len(before) - half], found["text"].rstrip(" ")
+    return "".join(pieces).replace("''", "'").rstrip(" ")
