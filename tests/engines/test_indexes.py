@@ -1,5 +1,11 @@
 """What only large tables and uploads use, tried on small synthetic ones."""
 
+import errno
+import gc
+import io
+import sys
+
+import numpy as np
 import pytest
 from astropy.table import Table
 
@@ -66,6 +72,15 @@ def test_an_index_changes_no_answer(sites, rest, is_indexed):
     assert ("An index finds" in Store(sites[1].path).current().prepare(adql).explain()) == is_indexed
 
 
+@pytest.mark.parametrize("most", [1000, 1999, 2000])
+def test_a_narrowed_scan_keeps_to_maxrec(tmp_path, most):
+    site = imported(tmp_path, "id,name,ra,dec\n" + "".join(f"{n},a,10,20\n" for n in range(2000)))
+    adql = "SELECT id FROM s.t WHERE DISTANCE(ra, dec, 10, 20) < 1"
+    with Store(site.path).current().prepare(adql, most) as query:
+        stream = query.run()
+        assert (sum(map(len, stream)), stream.overflowed) == (most, most < 2000)
+
+
 def test_a_large_upload_can_be_read_twice(sites, monkeypatch):
     monkeypatch.setattr(tables, "COPIED_BELOW_ROWS", 0)
     adql = "SELECT a.x, b.x FROM TAP_UPLOAD.u AS a JOIN TAP_UPLOAD.u AS b ON a.x = b.x + 1 WHERE a.x > 2"
@@ -77,3 +92,22 @@ def test_a_repeated_key_is_found_among_those_on_disk(tmp_path, monkeypatch):
     assert imported(tmp_path).list()[0].tables == {"t": 300}
     with pytest.raises(vopub.DataError, match=r"t\.csv:302: .*repeats the key"):
         imported(tmp_path, ROWS + "5,x,1,1\n")
+
+
+def test_a_full_disk_is_reported_once(monkeypatch):
+    class Full(io.BytesIO):
+        def flush(self):
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+        def close(self):
+            super().close()
+            self.flush()
+
+    faults = []
+    monkeypatch.setattr(sys, "unraisablehook", faults.append)
+    monkeypatch.setattr(keys, "_HELD_BYTES", 0)
+    monkeypatch.setattr(keys.tempfile, "TemporaryFile", Full)
+    with pytest.raises(vopub.SiteError, match="No space left"):
+        keys.KeyRegister(["id"]).add(np.arange(9, dtype=np.uint64))
+    gc.collect()
+    assert faults == []

@@ -93,9 +93,12 @@ def _table(stream: TableStream, form: _Serialisation, ids: SystemIds) -> Generat
 
 def _field(field: Field, systems: Systems, null_marker: int | None) -> bytes:
     """Published columns come again and again. An upload's could be of any size, so long ones are not kept."""
-    texts = (field.name, field.description, field.unit, field.ucd, field.utype, field.xtype)
-    is_short = len(systems) < 10 and sum(len(text or "") for text in texts) < 2000
+    is_short = len(systems) < 10 and _text_length(field, *(system for system, _ in systems)) < 2000
     return (_kept_field if is_short else _kept_field.__wrapped__)(field, systems, null_marker)
+
+
+def _text_length(*parts: Field | CooSys | TimeSys) -> int:
+    return sum(len(value) for part in parts for value in vars(part).values() if isinstance(value, str))
 
 
 @lru_cache(maxsize=2000)

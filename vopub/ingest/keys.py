@@ -3,7 +3,7 @@
 import tempfile
 import weakref
 from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from typing import IO
 
 import numpy as np
@@ -123,7 +123,9 @@ class KeyRegister:
 
 def _close(files: list[IO[bytes]]) -> None:
     for file in files:
-        file.close()
+        # On a full disk, closing tries the failed write again.
+        with suppress(OSError):
+            file.close()
 
 
 def repeated_key(
