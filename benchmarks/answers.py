@@ -20,13 +20,14 @@ def columns_of(answer: bytes | str) -> list[np.ndarray]:
 
 
 def require_same(name: str, *answers: bytes | str) -> None:
-    """The peer may keep magnitudes in 32 bits."""
     ours, theirs = map(columns_of, answers)
     if len(ours) != len(theirs) or not len(ours[0]) or not all(map(_agree, ours, theirs)):
-        raise SystemExit(f"{name}: the two servers give different answers.")
+        raise SystemExit(f"{name}: the two answers differ.")
 
 
 def _agree(ours: np.ndarray, theirs: np.ndarray) -> bool:
     if ours.shape != theirs.shape or ours.dtype.kind == "U":
         return np.array_equal(ours, theirs)
-    return np.allclose(ours, theirs, rtol=1e-7, atol=1e-9, equal_nan=True)
+    # The peer may keep a column in 32 bits.
+    is_narrow = np.array_equal(theirs, theirs.astype("f4"), equal_nan=True) and (theirs % 1 > 0).any()
+    return np.allclose(ours, theirs, rtol=1e-7 if is_narrow else 0, atol=1e-7, equal_nan=True)

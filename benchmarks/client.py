@@ -42,6 +42,8 @@ class Client:
             timeout=900,
         )
         reply.raise_for_status()
+        if path == "/sync" and not stream:
+            _require_whole(reply.content[-2000:])
         return reply
 
     def cone(self, run: int, radius: float = 0.1) -> bytes:
@@ -71,6 +73,7 @@ class Client:
             self.first_bytes_seconds.append(time.perf_counter() - start)
             while block := reply.raw.read(1 << 20):
                 blocks = [*blocks, block] if keep else [blocks[-1], block]
+        _require_whole(b"".join(blocks[-2:])[-2000:])
         return b"".join(blocks)
 
     def match(self, run: int) -> bytes:
@@ -92,11 +95,18 @@ class Client:
             "Location"
         ]
         requests.post(f"{job}/phase", {"PHASE": "RUN"}, allow_redirects=False, timeout=60).raise_for_status()
+        deadline = time.monotonic() + 120
         while (phase := requests.get(f"{job}/phase", timeout=60).text.strip()) != "COMPLETED":
-            if phase in ("ERROR", "ABORTED"):
-                raise SystemExit(f"{job} ended in {phase}.")
+            if phase in ("ERROR", "ABORTED") or time.monotonic() > deadline:
+                raise SystemExit(f"{job} is {phase}.")
             time.sleep(0.02)
         return f"{job}/results/result"
+
+
+def _require_whole(ending: bytes) -> None:
+    """A quick error must not pass for a quick answer."""
+    if b"</VOTABLE>" not in ending or b'value="ERROR"' in ending:
+        raise SystemExit(f"An answer is not whole: {ending.decode(errors='replace')}")
 
 
 def medians(actions: Sequence[Callable[[int], object]], runs: int) -> list[float]:

@@ -4,12 +4,11 @@ import shutil
 import subprocess
 from pathlib import Path
 
+from answers import require_same
 from client import median_seconds, medians
 from report import beside, heading
 from server import vopub
 from stars import write_stars
-
-from vopub.ingest.votable import read_votable
 
 ROWS = 1_000_000
 
@@ -37,7 +36,5 @@ def _convert(source: Path, site: Path) -> list[float]:
     if not shutil.which("stilts"):
         return medians([lambda run: vopub(*command)], 3)
     seconds = medians([lambda run: vopub(*command), lambda run: subprocess.run(stilts, check=True)], 3)
-    first, second = (read_votable(path.read_bytes(), path.name)[1] for path in (ours, theirs))
-    if first.shape != second.shape or first[1] != second[1]:
-        raise SystemExit(f"vopub and STILTS made different tables of {source.name}.")
+    require_same(source.name, ours.read_bytes(), theirs.read_bytes())
     return seconds
