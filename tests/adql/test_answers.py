@@ -64,6 +64,8 @@ VALUES = {
     "ASIN(2)": None,
     "COT(0)": None,
     "ATAN2(1, 0)": math.pi / 2,
+    "ATAN2(-dec, -1)": -math.pi,
+    "ATAN2(dec, -dec)": math.pi,
     "DEGREES(PI())": 180,
     "ABS(-n)": 3,
     "SIGN(-mag)": -1,
@@ -72,6 +74,8 @@ VALUES = {
     "'HIP ' || id": "HIP 1",
     "'it''s -- \\ {0}'": "it's -- \\ {0}",
     "UPPER('å') || LOWER('Å')": "Åå",
+    "LOWER('OΣ İ') || UPPER('ß')": "o\u03c3 iẞ",
+    "ivo_nocasematch('OΣΣ 12', 'OΣ%')": 1,
     "COALESCE(NULL, n, 2.5)": 3,
     "COALESCE(NULL, NULL)": None,
     "GREATEST(1, NULL, mag)": 5,
@@ -236,8 +240,10 @@ def test_a_random_argument_is_drawn_once(db):
 
 
 def test_long_lists_are_within_the_limits(db):
-    assert db.column(f"SELECT id FROM t WHERE id IN ({', '.join(map(str, range(5, 50_005)))})") == [5]
-    cones = " OR ".join(f"1=CONTAINS(POINT(ra, dec), CIRCLE({n * 0.3:.1f}, 0.9, 0.01))" for n in range(1000))
+    """Spark is slow to plan them, so its lists are shorter, but still exceed the limit of nesting."""
+    ids, count = (range(5, 5_005), 130) if db.sessions else (range(5, 50_005), 1000)
+    assert db.column(f"SELECT id FROM t WHERE id IN ({', '.join(map(str, ids))})") == [5]
+    cones = " OR ".join(f"1=CONTAINS(POINT(ra, dec), CIRCLE({n * 0.3:.1f}, 0.9, 0.01))" for n in range(count))
     assert db.column(f"SELECT id FROM t WHERE {cones}") == [5]
 
 
@@ -248,9 +254,28 @@ def test_long_lists_are_within_the_limits(db):
         ("SUM(9223372036854775807)", "too large|overflow"),
         ("CAST(id AS INTEGER)", "too large|overflow"),
         ("CAST(note AS INTEGER)", "CAST cannot read"),
+        ("CAST('51544' || '' AS TIMESTAMP)", "cannot be converted|CAST cannot read"),
+        ("ivo_to_mjd('12:30:' || '00')", "cannot be converted|CAST cannot read"),
         ("(SELECT id FROM t)", "several rows"),
     ],
 )
 def test_a_value_that_cannot_be_computed_is_an_error(db, expression, message):
     with pytest.raises(QueryError, match=message):
         db.rows(f"SELECT {expression} FROM odd")
+
+
+@pytest.mark.parametrize(
+    ("rest", "explanation"),
+    [
+        ("ORDER BY (SELECT COUNT(*) FROM odd WHERE b = n)", "subquery in ORDER BY"),
+        (
+            "WHERE EXISTS (SELECT 1 FROM odd WHERE EXISTS (SELECT 1 FROM stars WHERE sep = n + b))",
+            "two levels out",
+        ),
+        ("JOIN odd ON n + b IN (SELECT id FROM stars)", "both sides"),
+        ("OFFSET 2147483000", "OFFSET"),
+    ],
+)
+def test_spark_names_what_it_cannot_do(spark_db, rest, explanation):
+    with pytest.raises(QueryError, match=f"Spark does not support .*{explanation}"):
+        spark_db.rows(f"SELECT t.id FROM t {rest}")

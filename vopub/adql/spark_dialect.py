@@ -24,7 +24,7 @@ def _string(text: str) -> str:
 
 
 def _checked_text(pattern: str, what: str) -> str:
-    whole = _string(rf"\A\s*[-+]?{pattern}\s*\z")
+    whole = _string(rf"\A\s*{pattern}\s*\z").replace("{", "{{").replace("}", "}}")
     refusal = f"raise_error('vopub: CAST cannot read \\'' || left({{0}}, 60) || '\\' as {what}.')"
     return f"CASE WHEN NOT ({{0}} RLIKE {whole}) THEN {refusal} ELSE {{0}} END"
 
@@ -55,11 +55,23 @@ def _whole(function: str) -> str:
     return f"CASE WHEN abs({{0}}) < 9e15 THEN CAST({function}({{0}}) AS DOUBLE) ELSE {{0}} END"
 
 
+def _lower(argument: str) -> str:
+    """Letter by letter. Spark's own makes two of a dotted I, and has another sigma for the end of a word."""
+    return f"lower(replace(replace({argument}, '\u0130', 'i'), '\u03a3', '\u03c3'))"
+
+
 def _words(argument: str) -> str:
-    return rf"array_remove(split(lower({argument}), '[^\\pL\\pN]+'), '')"
+    return rf"array_remove(split({_lower(argument)}, '[^\\pL\\pN]+'), '')"
 
 
 _LITERAL_PATTERN = r"replace({1}, '\\', '\\\\')"
+# Spark alone would read 51544 as a year, and 12:30 as a time of today.
+_TIMESTAMP_TEXT = _checked_text(r"\d{4}-\d\d?-\d\d?([T ]\d\d?:\d\d(:\d\d(\.\d*)?)?Z?)?", "a timestamp")
+# Spark's own ignores the sign of a zero, which decides between pi and -pi.
+_DIRECTION = (
+    "CASE WHEN {0} = 0 THEN sign(power({0}, -1)) * "
+    "atan2(0, CASE WHEN {1} = 0 THEN power({1}, -1) ELSE {1} END) ELSE atan2({0}, {1}) END"
+)
 
 SPARK = Dialect(
     name="Spark",
@@ -86,7 +98,10 @@ SPARK = Dialect(
         **STANDARD_TEMPLATES,
         **shape_templates("array({})"),
         "LIKE": f"({{0}} LIKE {_LITERAL_PATTERN})",
-        "ILIKE": f"({{0}} ILIKE {_LITERAL_PATTERN})",
+        "ILIKE": f"({_lower('{0}')} LIKE {_lower(_LITERAL_PATTERN)})",
+        "lower": _lower("{0}"),
+        "upper": "upper(replace({0}, '\u00df', '\u1e9e'))",
+        "atan2": _DIRECTION,
         "integer /": "({0} DIV nullif({1}, 0))",
         "floor": _whole("floor"),
         "ceiling": _whole("ceil"),
@@ -97,15 +112,15 @@ SPARK = Dialect(
         "text": "CAST({0} AS STRING)",
         "array text": "array_join(CAST({0} AS ARRAY<STRING>), ' ', 'NaN')",
         "as decimal": "CAST(CAST({0} AS STRING) AS DOUBLE)",
-        "integer text": _checked_text("[0-9]+", "an integer"),
-        "real text": _checked_text(r"([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?", "a number"),
+        "integer text": _checked_text("[-+]?[0-9]+", "an integer"),
+        "real text": _checked_text(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?", "a number"),
         "numbers of text": r"CAST(split(trim({0}), '\\s+') AS ARRAY<DOUBLE>)",
-        "instant": "CAST({0} AS TIMESTAMP)",
+        "instant": f"CAST({_TIMESTAMP_TEXT} AS TIMESTAMP)",
         "timestamp text": "replace(CAST({0} AS STRING), ' ', 'T')",
         "mjd": "(unix_micros({0}) / 86400e6 + 40587)",
         "has words": f"(size({_words('{1}')}) > 0 AND "
         f"size(array_except({_words('{1}')}, {_words('{0}')})) = 0)",
-        "has item": "array_contains(split(lower({0}), '#'), lower({1}))",
+        "has item": f"array_contains(split({_lower('{0}')}, '#'), {_lower('{1}')})",
         "aggregate joined": "array_join(collect_list({0}), {1})",
         "aggregate joined distinct": "array_join(collect_set({0}), {1})",
         "tally as array": "CAST({0} AS ARRAY<INTEGER>)",

@@ -28,9 +28,22 @@ _LACKS = {
         "polygons, HEALPix and frames of both tables in the condition of this outer join",
         "Use an inner join, or add AND DISTANCE(a, b) < r.",
     ),
+    # Every column exists, but Spark does not look for it from these places.
+    "UNRESOLVED_COLUMN|UNSUPPORTED_IN_EXISTS_SUBQUERY": (
+        "this subquery in ORDER BY, or one that reaches two levels out",
+        "Select it and sort by its alias, or write it as a join.",
+    ),
+    "UNSUPPORTED_CORRELATED_EXPRESSION_IN_JOIN_CONDITION": (
+        "a subquery in ON that uses both sides of the join",
+        "For an inner join, move that condition to WHERE.",
+    ),
     "UNSUPPORTED_SUBQUERY_EXPRESSION_CATEGORY|UNSUPPORTED_CORRELATED|INVALID_SUBQUERY_EXPRESSION": (
         "this kind of correlated subquery",
         "Write it as a join.",
+    ),
+    "SUM_OF_LIMIT_AND_OFFSET": (
+        "an OFFSET that with the rows after it exceeds 2,147,483,647",
+        "Give less, or skip the rows with WHERE.",
     ),
 }
 
