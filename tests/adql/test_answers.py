@@ -254,8 +254,9 @@ def test_long_lists_are_within_the_limits(db):
         ("SUM(9223372036854775807)", "too large|overflow"),
         ("CAST(id AS INTEGER)", "too large|overflow"),
         ("CAST(note AS INTEGER)", "CAST cannot read"),
-        ("CAST('51544' || '' AS TIMESTAMP)", "cannot be converted|CAST cannot read"),
-        ("ivo_to_mjd('12:30:' || '00')", "cannot be converted|CAST cannot read"),
+        ("CAST('51544' || '' AS TIMESTAMP)", "CAST cannot read"),
+        ("ivo_to_mjd('12:30:' || '00')", "CAST cannot read"),
+        ("ivo_to_mjd('2020-01-02T03:04:05' || '+02:00')", "CAST cannot read"),
         ("(SELECT id FROM t)", "several rows"),
     ],
 )

@@ -127,6 +127,19 @@ STANDARD_TEMPLATES = {
 }
 
 
+def reading_templates(checked: Callable[[str, str], str]) -> dict[str, str]:
+    """`checked(pattern, what)` is a template that passes only such text.
+
+    An engine alone would read 0x10 as a number, take 51544 for a year, or drop a time zone.
+    """
+    timestamp = r"\d\d\d\d-\d\d?-\d\d?([T ]\d\d?:\d\d(:\d\d(\.\d*)?)?Z?)?"
+    return {
+        "integer text": checked("[-+]?[0-9]+", "an integer"),
+        "real text": checked(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?", "a number"),
+        "instant": f"CAST({checked(timestamp, 'a timestamp')} AS TIMESTAMP)",
+    }
+
+
 def shape_templates(array: str) -> dict[str, str]:
     """Points and circles as in DALI 1.1 section 3.3. `array` is a template with `{}` for the elements."""
     sound = "abs({0}) < 1e9 AND abs({1}) <= 90"

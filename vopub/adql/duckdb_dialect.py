@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from vopub.adql.dialect import STANDARD_TEMPLATES, Dialect, shape_templates
+from vopub.adql.dialect import STANDARD_TEMPLATES, Dialect, reading_templates, shape_templates
 from vopub.names import delimited
 
 
@@ -13,9 +13,8 @@ def _bind(values: Sequence[str], body: Callable[[Sequence[str]], str], variable:
 
 
 def _checked_text(pattern: str, what: str) -> str:
-    """DuckDB alone would also read 1_000, 0x10 and nan, and would round 2.5 to an integer."""
     refusal = f"error('vopub: CAST cannot read ''' || left({{0}}, 60) || ''' as {what}.')"
-    return rf"CASE WHEN NOT regexp_full_match({{0}}, '\s*[-+]?{pattern}\s*') THEN {refusal} ELSE {{0}} END"
+    return rf"CASE WHEN NOT regexp_full_match({{0}}, '\s*{pattern}\s*') THEN {refusal} ELSE {{0}} END"
 
 
 _WORDS = r"list_filter(regexp_split_to_array(lower({}), '[^\pL\pN]+'), lambda word: word <> '')"
@@ -52,10 +51,8 @@ DUCKDB = Dialect(
         "array text": "array_to_string("
         "list_transform({0}, lambda x: coalesce(CAST(x AS VARCHAR), 'NaN')), ' ')",
         "as decimal": "CAST(CAST({0} AS VARCHAR) AS DOUBLE)",
-        "integer text": _checked_text("[0-9]+", "an integer"),
-        "real text": _checked_text(r"([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?", "a number"),
+        **reading_templates(_checked_text),
         "numbers of text": r"CAST(regexp_split_to_array(trim({0}), '\s+') AS DOUBLE[])",
-        "instant": "CAST({0} AS TIMESTAMP)",
         "timestamp text": "replace(CAST({0} AS VARCHAR), ' ', 'T')",
         "mjd": "(epoch_us({0}) / 86400e6 + 40587)",
         "has words": f"(len({_WORDS.format('{1}')}) > 0 AND "

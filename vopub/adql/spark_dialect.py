@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from vopub.adql.dialect import STANDARD_TEMPLATES, Dialect, shape_templates
+from vopub.adql.dialect import STANDARD_TEMPLATES, Dialect, reading_templates, shape_templates
 from vopub.adql.faults import Fault
 from vopub.adql.kinds import INTEGER_TYPES
 from vopub.adql.tree import Op
@@ -24,7 +24,7 @@ def _string(text: str) -> str:
 
 
 def _checked_text(pattern: str, what: str) -> str:
-    whole = _string(rf"\A\s*{pattern}\s*\z").replace("{", "{{").replace("}", "}}")
+    whole = _string(rf"\A\s*{pattern}\s*\z")
     refusal = f"raise_error('vopub: CAST cannot read \\'' || left({{0}}, 60) || '\\' as {what}.')"
     return f"CASE WHEN NOT ({{0}} RLIKE {whole}) THEN {refusal} ELSE {{0}} END"
 
@@ -65,8 +65,6 @@ def _words(argument: str) -> str:
 
 
 _LITERAL_PATTERN = r"replace({1}, '\\', '\\\\')"
-# Spark alone would read 51544 as a year, and 12:30 as a time of today.
-_TIMESTAMP_TEXT = _checked_text(r"\d{4}-\d\d?-\d\d?([T ]\d\d?:\d\d(:\d\d(\.\d*)?)?Z?)?", "a timestamp")
 # Spark's own ignores the sign of a zero, which decides between pi and -pi.
 _DIRECTION = (
     "CASE WHEN {0} = 0 THEN sign(power({0}, -1)) * "
@@ -112,10 +110,8 @@ SPARK = Dialect(
         "text": "CAST({0} AS STRING)",
         "array text": "array_join(CAST({0} AS ARRAY<STRING>), ' ', 'NaN')",
         "as decimal": "CAST(CAST({0} AS STRING) AS DOUBLE)",
-        "integer text": _checked_text("[-+]?[0-9]+", "an integer"),
-        "real text": _checked_text(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?", "a number"),
+        **reading_templates(_checked_text),
         "numbers of text": r"CAST(split(trim({0}), '\\s+') AS ARRAY<DOUBLE>)",
-        "instant": f"CAST({_TIMESTAMP_TEXT} AS TIMESTAMP)",
         "timestamp text": "replace(CAST({0} AS STRING), ' ', 'T')",
         "mjd": "(unix_micros({0}) / 86400e6 + 40587)",
         "has words": f"(size({_words('{1}')}) > 0 AND "

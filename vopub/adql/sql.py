@@ -27,6 +27,7 @@ class SqlWriter:
         self._costly_calls = 0
         self._written = 0
         self._stored_names: dict[str, str] = {}
+        self._filters: set[int] = set()
         self.kernels: dict[str, Kernel] = {}
 
     def statement(self, query: Select, named: Sequence[Named]) -> str:
@@ -39,10 +40,12 @@ class SqlWriter:
     def _query(self, query: tree.Query) -> str:
         if isinstance(query, SetOp):
             return f"({self._query(query.left)})\n{query.operator}\n({self._query(query.right)})"
+        if query.is_cut and not self._dialect.has_lateral and tree.outer_refs(query):
+            return self._numbered(query)
         outputs = ", ".join(_aliased(self.expression(output.value), output.name) for output in query.outputs)
         unnamed = "count(*) AS nothing" if query.groups == 0 else "1 AS nothing"
         clauses = [f"SELECT {'DISTINCT ' * query.distinct}{outputs or unnamed}"]
-        conditions = [self.expression(query.where)] if query.where else []
+        conditions = [self._condition(query.where, is_where=True)] if query.where else []
         if self._stored_names and isinstance(query.source, Scan):
             clauses.append(f"FROM {self._path(query.source.stored.path)}")
             conditions[:0] = self._narrowing(query.source)
@@ -63,6 +66,50 @@ class SqlWriter:
             clauses.append(f"OFFSET {query.offset}")
         return "\n".join(clauses)
 
+    def _numbered(self, query: Select) -> str:
+        """TOP and OFFSET for each outer row. Spark's LIMIT may cut them all as one, or forget their order."""
+        names = tree.column_names(query)
+        outputs, keys = list(query.outputs), []
+        for key in query.order_by:
+            if not (isinstance(key.value, Ref) and key.value.name in names):
+                outputs.append(tree.Output(f"k{next(self._numbers)}", key.value))
+                key = replace(key, value=outputs[-1].ref)
+            keys.append(self._sort_key(key))
+        rows = self._relation(replace(query, outputs=outputs, order_by=[], limit=None, offset=None))
+        place, first = f"p{next(self._numbers)}", query.offset or 0
+        last = "" if query.limit is None else f" AND {place} <= {first + query.limit}"
+        numbered = (
+            f"SELECT *, row_number() OVER (ORDER BY {', '.join(keys) or 'TRUE'}) AS {place} FROM {rows}"
+        )
+        return (
+            f"SELECT {', '.join(names)} FROM ({numbered}) AS t{next(self._numbers)}\n"
+            f"WHERE {place} > {first}{last}"
+        )
+
+    def _condition(self, condition: Expr, *, is_where: bool) -> str:
+        """Spark's own IN will do where NULL is as good as FALSE, and its NOT IN only in WHERE."""
+        waiting = [condition]
+        while waiting:
+            part = waiting.pop()
+            if isinstance(part, Op) and part.name in ("AND", "OR"):
+                waiting.extend(part.args)
+            elif isinstance(part, Op) and part.name == "NOT" and is_where:
+                self._filters.add(id(part.args[0]))
+            else:
+                self._filters.add(id(part))
+        return self.expression(condition)
+
+    def _subquery(self, expr: Sub, sought: str) -> str:
+        rows = self._query(expr.query)
+        lead = {"scalar": "", "exists": "EXISTS ", "in": f"{sought} IN "}[expr.kind]
+        if expr.kind != "in" or self._dialect.has_lateral or id(expr) in self._filters:
+            return f"({lead}({rows}))"
+        # Spark's IN gives FALSE in place of NULL.
+        (column,) = tree.column_names(expr.query)
+        nulls = f"SELECT 1 FROM ({rows}) AS t{next(self._numbers)} WHERE {column} IS NULL"
+        is_absent = f"NOT EXISTS ({rows}) OR {sought} IS NOT NULL AND NOT EXISTS ({nulls})"
+        return f"CASE WHEN {lead}({rows}) THEN TRUE WHEN {is_absent} THEN FALSE END"
+
     def _sort_key(self, key: tree.SortKey) -> str:
         direction, nulls = "DESC" if key.descending else "ASC", "FIRST" if key.nulls_first else "LAST"
         return f"{self.expression(key.value)} {direction} NULLS {nulls}"
@@ -75,7 +122,7 @@ class SqlWriter:
             )
             if relation.kind == "INNER" and relation.condition is None:
                 return f"{left}\nCROSS JOIN {right}"
-            condition = self.expression(relation.condition) if relation.condition else "TRUE"
+            condition = self._condition(relation.condition, is_where=False) if relation.condition else "TRUE"
             return f"{left}\n{relation.kind} JOIN {right}\nON {condition}"
         if isinstance(relation, Named):
             return f"{relation.name} AS t{next(self._numbers)}"
@@ -143,8 +190,7 @@ class SqlWriter:
             costly.append(self._costly_calls > before or len(args[-1]) > _LONGEST_REPEATED)
         if isinstance(expr, Sub):
             self._costly_calls += 1
-            lead = {"scalar": "", "exists": "EXISTS ", "in": f"{''.join(args)} IN "}[expr.kind]
-            return f"({lead}({self._query(expr.query)}))"
+            return self._subquery(expr, "".join(args))
         special = self._dialect.special(expr)
         if special is None and (sql := self._without_template(expr, args)) is not None:
             return sql

@@ -16,7 +16,7 @@ _KNOWN_FAULTS = {
         "A value is outside the range that a function or operator allows.",
         "Exclude such rows with WHERE.",
     ),
-    r"Conversion Error: .*out of range": faults.TOO_LARGE,
+    r"Conversion Error: (?!(date|timestamp) field).*out of range": faults.TOO_LARGE,
     r"Conversion Error": faults.UNCONVERTIBLE,
     r"Invalid Input Error: Division by zero": (
         "The query divides by zero.",
