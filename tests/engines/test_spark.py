@@ -2,6 +2,7 @@
 
 import csv
 import io
+import os
 import shutil
 import subprocess
 import time
@@ -167,10 +168,18 @@ def test_a_change_of_engine_is_named(tmp_path):
             action()
 
 
-def test_a_missing_java_is_named(tmp_path, monkeypatch):
-    monkeypatch.setenv("JAVA_HOME", str(tmp_path))
-    monkeypatch.delenv("SPARK_HOME", raising=False)
-    with pytest.raises(vopub.SiteError, match="Spark needs Java"):
+@pytest.mark.parametrize(
+    ("script", "words"),
+    [(None, "needs Java"), ("echo too old >&2; exit 1", "could not start Spark: too old")],
+)
+def test_a_missing_or_failing_java_is_named(tmp_path, monkeypatch, script, words):
+    monkeypatch.setattr("pyspark.SparkContext._gateway", None)
+    monkeypatch.setattr("os.environ", {"PATH": os.environ["PATH"], "JAVA_HOME": str(tmp_path)})
+    if script:
+        (tmp_path / "bin").mkdir()
+        (tmp_path / "bin/java").write_text(f"#!/bin/sh\n{script}\n")
+        (tmp_path / "bin/java").chmod(0o755)
+    with pytest.raises(vopub.SiteError, match=words):
         spark_site(tmp_path / "site").import_(written(tmp_path))
 
 

@@ -48,7 +48,8 @@ class Store:
             return DuckDBEngine(folder)
         from vopub.engines.spark.engine import SparkEngine
 
-        return SparkEngine(folder, str(choice.url), str(choice.warehouse), choice.options)
+        place = os.path.expanduser(str(choice.warehouse))  # noqa: PTH111 (a Path would spoil a URI)
+        return SparkEngine(folder, str(choice.url), place, choice.options)
 
     def current(self) -> Publication:
         """What is published now. Whoever holds an earlier publication can go on using it."""

@@ -126,5 +126,5 @@ class SparkEngine(ResourceFolder):
 def _reason(error: Exception) -> str:
     """The last line of an executor's traceback, or else the first of Spark's message."""
     lines = str(error).strip().splitlines() or [type(error).__name__]
-    own = (line for line in reversed(lines) if line.partition(":")[0].endswith("Error") and line[0] != "\t")
+    own = (line for line in reversed(lines) if re.match(r" *[\w.]*(Error|\.Arrow\w+)(:|$)", line))
     return next(own, lines[0]).rstrip(".")[:400]

@@ -2,7 +2,6 @@
 
 import logging
 import os
-import shutil
 import signal
 import socket
 import sys
@@ -19,6 +18,7 @@ from urllib.parse import urlsplit
 
 from vopub.adql.kernels import Kernel
 from vopub.engines.interface import EngineDown
+from vopub.engines.spark import java
 from vopub.engines.spark.kernels import register
 from vopub.errors import SiteError
 
@@ -119,6 +119,11 @@ class Session:
             return False
 
 
+def _is_not_from_py4j(record: logging.LogRecord) -> bool:
+    """py4j logs a traceback to the root logger for what it also raises, even for Ctrl-C."""
+    return Path(record.pathname).parent.name != "py4j"
+
+
 def new_tag() -> str:
     return f"vopub-{uuid.uuid4().hex}"
 
@@ -180,6 +185,8 @@ class Sessions:
                 remedy="Install vopub's extra: spark.",
             )
         warnings.filterwarnings("ignore", "|".join(_NO_NEWS))
+        logging.getLogger().addFilter(_is_not_from_py4j)
+        logging.getLogger("py4j.clientserver").disabled = True
         try:
             spark = self._connect() if self._is_connect else self._drive(Path(package.origin).parent)
             own = {key: value for key, value in self._options.items() if self._is_connect}
@@ -188,8 +195,10 @@ class Sessions:
         except SiteError:
             raise
         except Exception as error:
-            raise self.down(str(error).strip().partition("\n")[0].rstrip(".")[:300]) from error
-        for name in ("SQLQueryContextLogger", "DataFrameQueryContextLogger", "py4j.clientserver"):
+            # Above a Java exception, py4j only says which call failed.
+            text = str(error).strip().split("\n: ", 1)[-1]
+            raise self.down(text.partition("\n")[0].rstrip(".")[:300]) from error
+        for name in ("SQLQueryContextLogger", "DataFrameQueryContextLogger"):
             logging.getLogger(name).disabled = True
         return Session(spark, self._is_connect)
 
@@ -205,15 +214,6 @@ class Sessions:
         from pyspark import SparkConf, SparkContext
         from pyspark.sql import SparkSession
 
-        home = os.environ.get("JAVA_HOME")
-        # Spark's own installation may name a Java in its spark-env.sh.
-        is_plain = os.environ.get("SPARK_HOME", str(package)) == str(package)
-        if is_plain and not shutil.which("java", path=f"{home}/bin" if home else None):
-            raise SiteError(
-                f"Spark needs Java, and there is none {'in JAVA_HOME' if home else 'on the PATH'}.",
-                place=self._url,
-                remedy="Install Java 17 or later, and set JAVA_HOME to its folder.",
-            )
         settings = dict(_OWN_DRIVER)
         hosts = {host for host, _ in self._addresses()}
         if self._url.startswith("local") or (hosts and hosts <= {"127.0.0.1", "localhost"}):
@@ -235,9 +235,9 @@ class Sessions:
         if (context := SparkContext._active_spark_context) and context._jsc.sc().isStopped():
             context.stop()
         on_ctrl_c = signal.getsignal(signal.SIGINT)
-        context = SparkContext.getOrCreate(
-            SparkConf().setMaster(self._url).setAll((settings | dict(self._options)).items())
-        )
+        conf = SparkConf().setMaster(self._url).setAll((settings | dict(self._options)).items())
+        SparkContext._ensure_initialized(gateway=SparkContext._gateway or java.launch(package, conf))
+        context = SparkContext.getOrCreate(conf)
         if signal.getsignal(signal.SIGINT) is not on_ctrl_c:
             # pyspark's handler would stay for good, and fail once its Spark is gone.
             signal.signal(signal.SIGINT, on_ctrl_c)
