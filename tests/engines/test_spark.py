@@ -10,6 +10,7 @@ import time
 import numpy as np
 import pytest
 import pyvo
+import requests
 from astropy.io import votable
 from astropy.table import Table
 from pyarrow import parquet
@@ -282,6 +283,12 @@ def test_tasks_that_ignore_an_abort_are_ended_with_their_spark(site, monkeypatch
         job.abort()
         eventually(lambda: process.poll() is not None)
         assert sync(f"{url}/tap", QUERY="SELECT COUNT(*) FROM s.t", FORMAT="csv").text.split()[1] == "600"
+
+
+def test_cone_search_and_the_pages_answer(site):
+    with serving_site(site.path, SETTINGS) as url:
+        assert pyvo.dal.SCSService(f"{url}/scs/s.t").search((270.5, 1), 0.01)["id"].tolist() == ["90"]
+        assert "twice" in requests.get(f"{url}/tables/s.t").text
 
 
 def test_taplint_finds_no_error(site, program):
