@@ -34,7 +34,7 @@ def _convert(source: Path, site: Path) -> list[float]:
     stilts = ["stilts", "tpipe", f"in={source}", f"ifmt={source.suffix[1:]}", f"out={theirs}"]
     stilts.append("ofmt=votable-binary2-inline")
     if not shutil.which("stilts"):
-        return medians([lambda run: vopub(*command)], 3)
-    seconds = medians([lambda run: vopub(*command), lambda run: subprocess.run(stilts, check=True)], 3)
+        return medians([lambda run: vopub(*command)], 9)
+    seconds = medians([lambda run: vopub(*command), lambda run: subprocess.run(stilts, check=True)], 9)
     require_same(source.name, ours.read_bytes(), theirs.read_bytes())
     return seconds

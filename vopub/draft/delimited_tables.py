@@ -20,7 +20,7 @@ from vopub.draft.units import known_unit
 from vopub.errors import DataError
 from vopub.ingest.delimited import DelimitedFile
 from vopub.ingest.lines import Lines
-from vopub.ingest.reading import in_threads
+from vopub.threads import in_threads
 
 _ECSV = re.compile(r"\s*# ?%ECSV")
 _MARKERS = {

@@ -11,9 +11,10 @@ from vopub.descriptor.publish import published_fields
 from vopub.draft.files import sketch_source
 from vopub.draft.units import known_unit
 from vopub.errors import DataError
-from vopub.ingest.reading import file_pieces, in_threads
+from vopub.ingest.reading import file_pieces
 from vopub.ingest.typed_files import open_typed, typed_format
 from vopub.ingest.votable import assembled
+from vopub.threads import in_threads
 
 
 def read_whole_file(path: Path) -> tuple[tuple[Field, ...], pa.Table]:

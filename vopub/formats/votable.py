@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import TypeAlias
 
 import pybase64
@@ -15,7 +15,9 @@ from vopub.formats.stream import Info, TableStream
 from vopub.formats.votable_cells import null_markers
 from vopub.formats.votable_header import SystemIds, field_element, info_element, system_elements, system_ids
 from vopub.markup import Element, add_texts, element
+from vopub.threads import in_threads
 
+_THREADED_FROM_ROWS = 50_000
 _START = (
     b'<?xml version="1.0" encoding="UTF-8"?>\n'
     b'<VOTABLE version="1.4" xmlns="http://www.ivoa.net/xml/VOTable/v1.3">\n'
@@ -111,12 +113,23 @@ def _tabledata_rows(stream: TableStream, markers: Sequence[int | None]) -> Itera
         yield tabledata.encode_rows(stream.fields, markers, batch)
 
 
+def _binary_rows(stream: TableStream, markers: Sequence[int | None]) -> Iterator[memoryview]:
+    """Only a long result is worth threads, and the wait for the batches ahead."""
+    encode, batches = partial(binary2.encode_rows, stream.fields, markers), (batch for batch in stream)
+    done = 0
+    for batch in batches:
+        yield encode(batch)
+        done += len(batch)
+        if done >= _THREADED_FROM_ROWS:
+            yield from in_threads(encode, batches)
+
+
 def _base64_rows(stream: TableStream, markers: Sequence[int | None]) -> Iterator[bytes]:
     # Padding may come only at the end, so up to two bytes wait for the next batch.
     waiting = b""
     try:
-        for batch in stream:
-            data = memoryview(waiting + binary2.encode_rows(stream.fields, markers, batch))
+        for rows in _binary_rows(stream, markers):
+            data = memoryview(waiting + rows)
             whole = len(data) - len(data) % 3
             waiting = data[whole:].tobytes()
             if whole:

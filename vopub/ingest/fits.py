@@ -5,7 +5,7 @@ astropy's reader converts whole columns, and takes a null logical for false.
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass, replace
 from typing import IO, Any
 
@@ -22,6 +22,7 @@ from vopub.ingest.chunks import Bytes, as_mask
 from vopub.ingest.fits_cards import BLOCK, read_header
 from vopub.ingest.typed_files import DATATYPES, TypedFile, with_stated_metadata
 from vopub.ingest.values import Flaw, ValueReader
+from vopub.threads import in_threads
 
 _BATCH_BYTES = 1 << 22
 _DTYPES = {
@@ -70,15 +71,21 @@ def read_fits(file: IO[bytes], place: str, number: int) -> TypedFile:
     if not columns or max(column.stop for column in columns) > width:
         raise ValueError("its columns do not fit its rows")
 
-    def batches(start: int, stop: int) -> Iterator[pa.RecordBatch]:
+    def blocks(start: int, stop: int) -> Generator[tuple[int, Bytes], None, None]:
         step = max(1, _BATCH_BYTES // max(width, 1))
         for first in range(start, stop, step):
             count = min(step, stop - first)
             file.seek(part.start + first * width)
-            rows = np.frombuffer(file.read(count * width), np.uint8).reshape(count, width)
-            yield pa.RecordBatch.from_arrays(
-                [c.read(rows, first) for c in columns], [c.name for c in columns]
-            )
+            yield first, np.frombuffer(file.read(count * width), np.uint8).reshape(count, width)
+
+    def decoded(block: tuple[int, Bytes]) -> pa.RecordBatch:
+        first, rows = block
+        return pa.RecordBatch.from_arrays([c.read(rows, first) for c in columns], [c.name for c in columns])
+
+    def batches(start: int, stop: int) -> Iterator[pa.RecordBatch]:
+        # A column that points into the heap moves about in the file.
+        each = map if any(column.is_in_heap for column in columns) else in_threads
+        return each(decoded, blocks(start, stop))
 
     keywords = {**primary.header, **header, "NAME": header.get("EXTNAME", "")}
     about = {key.lower(): str(value) for key, value in keywords.items() if not _COLUMN_KEYWORD.fullmatch(key)}
@@ -171,6 +178,10 @@ class _Column:
             utype=keyword("TUTYP") or None,
             description=str(keyword("TCOMM", "")),
         )
+
+    @property
+    def is_in_heap(self) -> bool:
+        return bool(self._pointer)
 
     def read(self, rows: Bytes, first: int) -> pa.Array:
         if self.stop == self._start:

@@ -1,13 +1,9 @@
 """Read a table's file as checked Arrow batches, in bounded memory."""
 
-import os
-from collections import deque
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, suppress
 from itertools import chain
 from pathlib import Path
-from typing import TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -27,11 +23,7 @@ from vopub.ingest.lines import Lines, split_lines
 from vopub.ingest.rejections import Rejection, sifted, without_repeats
 from vopub.ingest.runs import joined_runs
 from vopub.ingest.summary import Summary
-
-Item = TypeVar("Item")
-Result = TypeVar("Result")
-
-_THREADS = min(os.cpu_count() or 2, 4)
+from vopub.threads import in_threads
 
 
 def file_pieces(
@@ -183,17 +175,3 @@ class TableReader:
             )
         elif declared is None and not rows:
             yield Problem("the file has no records.", place, "Check that this is the right file.")
-
-
-def in_threads(
-    work: Callable[[Item], Result], items: Generator[Item, None, None]
-) -> Generator[Result, None, None]:
-    """Like `map`, but in threads that keep only a few items ahead of the consumer."""
-    pending: deque[Future[Result]] = deque()
-    with closing(items), ThreadPoolExecutor(_THREADS, "vopub-ingest") as pool:
-        for item in items:
-            pending.append(pool.submit(work, item))
-            if len(pending) > _THREADS:
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
