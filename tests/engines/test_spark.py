@@ -278,7 +278,15 @@ def test_tasks_that_ignore_an_abort_are_ended_with_their_spark(site, monkeypatch
     with serving_site(site.path, SETTINGS) as url:
         job = pyvo.dal.TAPService(f"{url}/tap").submit_job(ENDLESS).run()
         eventually(lambda: job.phase == "EXECUTING" and running_tasks())
-        time.sleep(3)  # The short jobs that broadcast the tables come first.
+        stages = SparkContext._active_spark_context.statusTracker().getActiveStageIds
+
+        def is_in_the_join():
+            """The short stages that broadcast the tables come first."""
+            before = stages()
+            time.sleep(4)
+            return before and before == stages() and running_tasks()
+
+        eventually(is_in_the_join)
         process = SparkContext._gateway.proc
         job.abort()
         eventually(lambda: process.poll() is not None)
