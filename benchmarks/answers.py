@@ -1,16 +1,24 @@
 """Compare the answers of two servers, before either is timed."""
 
+from functools import partial
+
 import numpy as np
 import requests
 
 from vopub.ingest.votable import read_votable
 
 
+def require_whole(content: bytes) -> None:
+    """A quick error must not pass for a quick answer."""
+    ending = content[-2000:]
+    if b"</VOTABLE>" not in ending or b'value="ERROR"' in ending:
+        raise SystemExit(f"An answer is not whole: {ending.decode(errors='replace')}")
+
+
 def columns_of(answer: bytes | str) -> list[np.ndarray]:
     """In an order that does not depend on the server. A null is NaN or an empty text."""
     content = requests.get(answer, timeout=60).content if isinstance(answer, str) else answer
-    if b'value="ERROR"' in content[-2000:]:
-        raise SystemExit(content[-2000:].decode(errors="replace"))
+    require_whole(content)
     fields, table = read_votable(content, "An answer")
     table = table.sort_by([(name, "ascending") for name in table.column_names[:2]])
     return [
@@ -30,4 +38,5 @@ def _agree(ours: np.ndarray, theirs: np.ndarray) -> bool:
         return np.array_equal(ours, theirs)
     # The peer may keep a column in 32 bits.
     is_narrow = np.array_equal(theirs, theirs.astype("f4"), equal_nan=True) and (theirs % 1 > 0).any()
-    return np.allclose(ours, theirs, rtol=1e-7 if is_narrow else 0, atol=1e-7, equal_nan=True)
+    is_close = partial(np.allclose, ours, theirs, equal_nan=True)
+    return is_close(rtol=1e-7, atol=1e-9) and (is_narrow or is_close(rtol=0, atol=1e-7))

@@ -11,6 +11,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 import requests
+from answers import require_whole
 from astropy.table import Table
 
 PLAIN = {"Accept-Encoding": "identity"}
@@ -43,7 +44,7 @@ class Client:
         )
         reply.raise_for_status()
         if path == "/sync" and not stream:
-            _require_whole(reply.content[-2000:])
+            require_whole(reply.content)
         return reply
 
     def cone(self, run: int, radius: float = 0.1) -> bytes:
@@ -73,7 +74,7 @@ class Client:
             self.first_bytes_seconds.append(time.perf_counter() - start)
             while block := reply.raw.read(1 << 20):
                 blocks = [*blocks, block] if keep else [blocks[-1], block]
-        _require_whole(b"".join(blocks[-2:])[-2000:])
+        require_whole(b"".join(blocks[-2:]))
         return b"".join(blocks)
 
     def match(self, run: int) -> bytes:
@@ -101,12 +102,6 @@ class Client:
                 raise SystemExit(f"{job} is {phase}.")
             time.sleep(0.02)
         return f"{job}/results/result"
-
-
-def _require_whole(ending: bytes) -> None:
-    """A quick error must not pass for a quick answer."""
-    if b"</VOTABLE>" not in ending or b'value="ERROR"' in ending:
-        raise SystemExit(f"An answer is not whole: {ending.decode(errors='replace')}")
 
 
 def medians(actions: Sequence[Callable[[int], object]], runs: int) -> list[float]:

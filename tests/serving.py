@@ -15,6 +15,7 @@ from vopub.service.app import Service, create_app
 from vopub.service.server import serving_in_thread
 from vopub.site.settings import Limits, Settings
 
+TAPLINT_STAGES = "TMV TME TMS TMC CPV CAP AVV QGE QPO QAS UWS MDQ UPL EXA"
 IDS = "SELECT id FROM s.t ORDER BY id"
 _COLUMNS = [f"TAP_SCHEMA.columns AS {name}" for name in "abcdefgh"]
 ENDLESS_SUM = (

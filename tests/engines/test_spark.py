@@ -14,7 +14,7 @@ import requests
 from astropy.io import votable
 from astropy.table import Table
 from pyarrow import parquet
-from serving import error_text, eventually, serving_site, sync
+from serving import TAPLINT_STAGES, error_text, eventually, serving_site, sync
 from synthetic import write_cases
 
 import vopub
@@ -301,6 +301,6 @@ def test_cone_search_and_the_pages_answer(site):
 
 def test_taplint_finds_no_error(site, program):
     with serving_site(site.path, SETTINGS) as url:
-        command = [program("stilts"), "taplint", f"tapurl={url}/tap", "report=E"]
+        command = [program("stilts"), "taplint", f"tapurl={url}/tap", f"stages={TAPLINT_STAGES}", "report=EF"]
         report = subprocess.run(command, capture_output=True, text=True, timeout=600).stdout
-        assert "Totals: Errors: 0" in report, report
+        assert "Totals: Errors: 0; Failures: 0" in report, report

@@ -5,9 +5,8 @@ import subprocess
 
 import pytest
 from astropy.table import Table
-from serving import served
+from serving import TAPLINT_STAGES, served
 
-STAGES = "TMV TME TMS TMC CPV CAP AVV QGE QPO QAS UWS MDQ UPL EXA"
 # STILTS 3.4.7 is older than ADQL 2.1.
 OF_ITS_AGE = [
     # It does not know the feature COALESCE.
@@ -36,7 +35,7 @@ def stilts(program):
 
 
 def test_taplint_finds_no_fault(url, stilts):
-    report = stilts("taplint", tapurl=url, stages=STAGES, report="EWFS", truncate=1000)
+    report = stilts("taplint", tapurl=url, stages=TAPLINT_STAGES, report="EWFS", truncate=1000)
     faults = re.findall(r"^[EWF]-.*", report, re.MULTILINE)
     assert [fault for fault in faults if not re.search("|".join(OF_ITS_AGE), fault)] == []
     assert re.search("Totals: Errors: 0;.*Failures: 0", report), report
